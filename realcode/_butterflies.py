@@ -80,7 +80,7 @@ MIN_PASSES, EXTRA_SIGNS = 6, 16
 
 
 @compiled
-def mix(x: Array, signs: Array, work: Array, transpose: bool) -> None:
+def mix(x: Array, signs: Array, work: Array, transpose: bool | np.bool_) -> None:
     """Multiply x in place by a random orthogonal matrix, or by its transpose.
 
     `signs` holds at least len(x) + EXTRA_SIGNS random ±1, and `work` is scratch space of shape (2, ≥ len(x)).

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
+from ._butterflies import mix_blocks
 from ._channel import Noise
 from ._coupling import Coupling, as_coupling, gaussian_checks
 from ._decoding import find_lost, normalise, restore_wild, unscale
@@ -22,7 +23,7 @@ from ._inputs import Array, as_integer, as_number, as_samples
 from ._parity import Checks, DenseChecks, null_space, times
 from ._pipeline import Request, estimate, in_chunks, report
 from ._priors import GaussianMixture
-from ._transform import FastChecks
+from ._transform import FastChecks, random_signs
 
 # %% ../nbs/16_codes.ipynb #fda666f9
 @dataclass(frozen=True, eq=False)
@@ -249,11 +250,13 @@ class DenseCode(BaseCode):
     A: Array
 
     def _build(self) -> None:
-        rng = np.random.RandomState(np.random.PCG64(self.seed))
-        self.F = gaussian_checks(self.n, self.m, self.coupling, rng)
-        self.A, Q = null_space(self.F, rng)
+        bits = np.random.PCG64(self.seed)
+        self.F = gaussian_checks(self.n, self.m, self.coupling, np.random.RandomState(bits))
+        self.A, Q = null_space(self.F)
+        # That basis lies close to the axes. A random rotation spreads every message over all the samples.
+        mix_blocks(self.A, np.array([0, self.n]), random_signs(self.n, bits), np.empty((2, self.n)), False)
         self.F.flags.writeable = self.A.flags.writeable = False
-        self._checks = DenseChecks(self.F, Q)
+        self._checks = DenseChecks(self.F, Q, self.A)
 
     def _encode(self, x: Array) -> Array:
         return times(x, self.A.T)

@@ -85,7 +85,8 @@ def as_coupling(coupling: object) -> Coupling | None:
 def split(total: int, weights: Array) -> Array:
     """Whole numbers in proportion to `weights` that add up to `total`."""
     running = np.cumsum(weights)
-    return np.diff(np.floor(total * (running / running[-1]) + 0.5).astype(np.int64), prepend=0)
+    ends: Array = np.floor(total * (running / running[-1]) + 0.5).astype(np.int64)
+    return np.diff(ends, prepend=0)
 
 
 def block_sizes(n: int, m: int, coupling: Coupling) -> tuple[Array, Array]:

@@ -88,7 +88,7 @@ def shrink(
             excess = moment[i] * inverse - square(delta)
             norm[i], pull[i] = f32(0) if away[i] else inverse, delta
             part += f32(-apart_ratio) if away[i] else excess
-        slope += n + part
+        slope += n + float(part)
         for i in range(n):
             lost, kept = -apart_ratio * r[i], -sigma * pull[i]
             out[i] = lost if away[i] else kept

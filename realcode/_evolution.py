@@ -167,7 +167,7 @@ def block_errors(
     return np.array(errors) if code.coupling else np.mean(errors, axis=-1, keepdims=True), decoded
 
 # %% ../nbs/19_prediction.ipynb #2fe5c554
-def coupled_threshold(channel: Noise, coupling: Coupling, *, method: str = "amp") -> float | None:
+def coupled_threshold(channel: Noise, coupling: Coupling | None, *, method: str = "amp") -> float | None:
     """The highest rate at which the decoding wave crosses all of `coupling`, or None if no sharp one exists.
 
     >>> round(coupled_threshold(Channel(0.1, 1e-6), Coupling()), 2)

@@ -12,10 +12,11 @@ import numpy as np
 from ._channel import Channel
 from ._codes import Code, DenseCode
 from ._coupling import Coupling
+from ._inputs import Array
 from ._sweeps import sweep
 
-# %% ../nbs/22_experiments.ipynb #9b34a49a
-def brief(value: float) -> float:
+# %% ../nbs/22_experiments.ipynb #36aaf39e
+def brief(value: float | np.floating[Any] | Array) -> float:
     """Four significant figures, which keep the result files small."""
     return float(f"{value:.4g}")
 
@@ -30,6 +31,9 @@ def robustness_trial(
     return {"ratio": brief(float(np.linalg.norm(decoded.x - x) / np.linalg.norm(quiet @ code.A - x)))}
 
 
+SETTINGS = [(0.1, 1 / 2), (0.2, 1 / 2), (0.1, 2 / 3)]  # ρ and R in the paper's third figure
+
+# %% ../nbs/22_experiments.ipynb #9ca3747c
 def decode_trial(
     rng: np.random.Generator,
     n: int,
@@ -47,9 +51,6 @@ def decode_trial(
     return {"mse": brief(np.mean((decoded.x - x) ** 2))}
 
 
-SETTINGS = [(0.1, 1 / 2), (0.2, 1 / 2), (0.1, 2 / 3)]  # ρ and R in the paper's third figure
-
-
 SIZES, RATES = [512, 1024, 2048, 4096], [0.74, 0.76, 0.77, 0.78, 0.79, 0.796, 0.8, 0.81, 0.82, 0.83]
 
 
@@ -61,12 +62,13 @@ def run_experiments(folder: str, workers: int = -1) -> None:
         for rho, rate in SETTINGS
     ]
     sweep(robustness_trial, ratios, 500, path=Path(folder, "robustness.jsonl"), workers=workers)
-    for sizes, rates, dense, couplings, trials in [
+    plans: list[tuple[list[int], list[float], bool, list[dict[str, Any] | None], int]] = [
         (SIZES, RATES, False, [None, {}], 500),
         ([4096], [0.796], True, [{}], 50),
-        ([512], [0.74, 0.77, 0.79, 0.81], True, [None, {}], 500),
+        ([512], [0.77, 0.79], True, [None, {}], 500),
         ([4096], [0.796], True, [None], 20),
-    ]:
+    ]
+    for sizes, rates, dense, couplings, trials in plans:
         grid = [
             {"n": n, "rate": rate, "coupling": c, "dense": dense} for n in sizes for c in couplings for rate in rates
         ]

@@ -19,19 +19,24 @@ Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 def power(z: Array) -> Array:
     """The mean of |z|² along the last axis."""
-    total: Array = np.einsum("...i,...i->...", z, z.conj()).real
-    return total / z.shape[-1]
+    mean: Array = np.einsum("...i,...i->...", z, z.conj()).real / z.shape[-1]
+    return mean
 
 # %% ../nbs/00_problem.ipynb #4faff691
-def as_samples(name: str, values: ArrayLike, length: int | None = None, *, gaps: bool = False) -> Array:
-    """`values` as float64 or complex128, samples along the last axis. With `gaps`, NaN and masks may mark lost ones."""
+def as_samples(
+    name: str, values: ArrayLike, length: int | None = None, *, gaps: bool = False, scalar: bool = False
+) -> Array:
+    """`values` as float64 or complex128, with samples along the last axis.
+
+    With `gaps`, NaN and masks may mark lost samples. With `scalar`, any shape will do, even none.
+    """
     try:
         array = np.asarray(values)
     except ValueError as error:
         raise ValueError(f"{name} must be a rectangular array of numbers: {error}") from None
     if array.dtype.kind not in "biufc":
         raise ValueError(f"{name} must hold numbers, got dtype {array.dtype}")
-    if array.ndim == 0 or length not in (None, array.shape[-1]):
+    if not scalar and (array.ndim == 0 or length not in (None, array.shape[-1])):
         rule = "at least one axis" if length is None else f"length {length} along its last axis"
         raise ValueError(f"{name} must have {rule}, got shape {array.shape}")
     with np.errstate(invalid="ignore", over="ignore"):  # a flipped bit can make a signalling NaN

@@ -6,6 +6,7 @@ __all__ = ['CVXPY_ENTRIES', 'LP_LENGTH', 'L1_LENGTH', 'radius', 'with_cvxpy', 'r
 
 # %% ../nbs/07_l1_baseline.ipynb #2bc5056c
 import warnings
+from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
@@ -40,7 +41,7 @@ def with_cvxpy(Q: Checks, h: Array, sigma: float, cost: Array, variant: str) -> 
     return e.value if problem.status == cp.OPTIMAL else None
 
 # %% ../nbs/07_l1_baseline.ipynb #bb7f6fa1
-def restricted(Q: Checks, columns: Array, dtype: np.dtype[np.generic]) -> "LinearOperator[np.generic]":
+def restricted(Q: Checks, columns: Array, dtype: np.dtype[Any]) -> "LinearOperator[Any]":
     """The chosen columns of Q, as a SciPy operator."""
 
     def forward(values: Array) -> Array:

@@ -72,7 +72,7 @@ def learn_for_amp(
     belief: Belief, live: Array, R: Array, Sigma: Array, gamma: Array, measured: Array, predicted: Array
 ) -> None:
     """Refit a belief from AMP's view, in which every sample has a noise variance of its own."""
-    for b in np.flatnonzero(live):
+    for b in np.flatnonzero(live).tolist():
         kept, distance = gamma[:, b].T * ~belief.lost[b, :, None], R[b, :, None] - belief.means[b]
         refit(
             belief,

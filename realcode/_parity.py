@@ -9,19 +9,19 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import qr, svd
+from scipy.linalg import lapack, svd
 from scipy.sparse.linalg import LinearOperator
 
 from ._inputs import Array
 
 # %% ../nbs/03_parity_checks.ipynb #fc713078
-def null_space(F: Array, rng: np.random.RandomState) -> tuple[Array, Array]:
-    """A random m×n matrix A with FA = 0 and AᵀA = I, and orthonormal rows Q that span the same space as F's."""
+def null_space(F: Array) -> tuple[Array, Array]:
+    """An m×n matrix A with FA = 0 and AᵀA = I, and orthonormal rows Q that span the same space as F's."""
     P, m = F.shape
-    stack = np.vstack([F, rng.standard_normal((m - P, m))]).T
-    basis, R = qr(stack, overwrite_a=True, check_finite=False)
-    basis *= np.sign(R.diagonal())  # LAPACK is free to choose these signs; a code is not
-    return basis[:, P:], basis[:, :P].T
+    basis = np.zeros((m, m), order="F")
+    basis[:, :P], tau, _ = lapack.dgeqrfp(F.T, lwork=64 * m)  # unlike the usual QR, it leaves no sign to chance
+    basis = lapack.dorgqr(basis, tau, lwork=64 * m, overwrite_a=True)[0]
+    return np.ascontiguousarray(basis[:, P:]), basis[:, :P].T.copy()
 
 # %% ../nbs/03_parity_checks.ipynb #10319df8
 def times(vectors: Array, matrix: Array) -> Array:
@@ -39,6 +39,7 @@ class Checks(ABC):
     """
 
     shape: tuple[int, int]
+    A: Array | None = None
     rounding: float = 1e-28  # the relative error, in power, that floating point leaves in the checks
 
     @abstractmethod
@@ -62,7 +63,7 @@ class Checks(ABC):
         """The samples in each block of the codeword."""
         return [np.arange(self.shape[1])]
 
-    @cached_property
+    @property
     def orthonormal(self) -> "Checks":
         """The same checks with orthonormal rows."""
         return self
@@ -72,7 +73,7 @@ class Checks(ABC):
         """For each block of checks, how many there are and how many values they mix."""
         return [self.shape]
 
-    @cached_property
+    @property
     def for_amp(self) -> "Checks":
         """The same checks in a form that AMP can treat as a Gaussian matrix."""
         return GaussianSpectrum(self)
@@ -88,14 +89,18 @@ class Checks(ABC):
 
 # %% ../nbs/03_parity_checks.ipynb #b1cfb529
 class DenseChecks(Checks):
-    """Checks stored as an array F. Unless its rows are orthonormal, Q must give their span in rows that are."""
+    """Checks stored as an array F. Unless its rows are orthonormal, Q must give their span in rows that are.
 
-    def __init__(self, F: Array, Q: Array | None = None) -> None:
-        self.F, self.Q, self.shape = F, Q, (F.shape[0], F.shape[1])
+    The encoder A is needed only by a decoder that has a prior on the message.
+    """
+
+    def __init__(self, F: Array, Q: Array | None = None, A: Array | None = None) -> None:
+        self.F, self.A, self.shape = F, A, (F.shape[0], F.shape[1])
+        self.Q = None if Q is None else DenseChecks(Q, A=A)
 
     @cached_property
     def squared(self) -> Array:
-        return np.square(abs(self.F))
+        return np.asarray(abs(self.F) ** 2)
 
     def apply(self, e: Array) -> Array:
         return times(e, self.F.T)
@@ -109,11 +114,11 @@ class DenseChecks(Checks):
     def adjoint_squared(self, u: Array) -> Array:
         return times(u, self.squared)
 
-    @cached_property
+    @property
     def orthonormal(self) -> Checks:
-        return self if self.Q is None else DenseChecks(self.Q)
+        return self.Q or self
 
-    @cached_property
+    @property
     def for_amp(self) -> Checks:
         return self
 

@@ -80,7 +80,7 @@ def message_passing(checks: Checks, words: Words, request: Request) -> Outcome:
                 learn=learn_for_amp if belief.learn else None,
                 **options,
             )
-        signal = request.signal and scaled(request.signal, words.scale[todo], words.y.dtype)
+        signal = scaled(request.signal, words.scale[todo], words.y.dtype) if request.signal else None
         return vamp(checks.orthonormal, words.y[todo], belief, signal=signal, watch=watcher, **options)
 
     return attempt_all(solve, checks.orthonormal, words, None if request.channel is None else prior_of(request.channel))

@@ -54,7 +54,7 @@ def panels(centres: Array, widths: Array) -> tuple[Array, Array]:
 
 # %% ../nbs/01_priors.ipynb #dcdd08c2
 def _as_variance(s: ArrayLike) -> Array:
-    noise: Array = np.asarray(as_samples("s", [s])[0])
+    noise = as_samples("s", s, scalar=True)
     if np.iscomplexobj(noise) or (noise < 0).any():
         raise ValueError(f"s must be a variance, real and not negative, got {noise.min()}")
     return noise
@@ -118,7 +118,7 @@ class GaussianMixture:
 
     def denoise(self, r: ArrayLike, s: ArrayLike) -> tuple[Array, Array]:
         """The posterior mean and variance of e given r = e + N(0, s). `r` and `s` broadcast together."""
-        seen, noise = np.broadcast_arrays(as_samples("r", [r])[0], _as_variance(s))
+        seen, noise = np.broadcast_arrays(as_samples("r", r, scalar=True), _as_variance(s))
         mean, variance, _ = posterior(seen, noise, *self._components(seen.ndim))
         return mean, variance
 

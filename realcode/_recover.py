@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import issparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from ._channel import Noise
@@ -29,8 +28,11 @@ class OperatorChecks(Checks):
 
     def _each(self, product: Any, vectors: Array, length: int) -> Array:
         if np.iscomplexobj(vectors) and np.dtype(self.F.dtype).kind != "c":
-            return self._each(product, vectors.real, length) + 1j * self._each(product, vectors.imag, length)
-        return np.array([product(vector.copy()) for vector in vectors], vectors.dtype).reshape(-1, length) / self.gain
+            return np.asarray(
+                self._each(product, vectors.real, length) + 1j * self._each(product, vectors.imag, length)
+            )
+        images = [product(vector.copy()) / self.gain for vector in vectors]
+        return np.array(images, vectors.dtype).reshape(-1, length)
 
     def apply(self, e: Array) -> Array:
         return self._each(self.F.matvec, e, self.shape[0])
@@ -66,7 +68,7 @@ def as_matrix(F: Any) -> Array:
         )
     if isinstance(F, LinearOperator):
         F = np.stack([F.matvec(np.eye(1, shape[1], i)[0]) for i in range(shape[1])], axis=1)
-    return as_samples("F", F.toarray() if issparse(F) else F)
+    return as_samples("F", F.toarray() if hasattr(F, "toarray") else F)
 
 
 def from_matrix(F: Array, h: Array) -> tuple[Checks, Array, Array]:

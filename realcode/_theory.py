@@ -37,7 +37,11 @@ def potential(channel: Noise, rate: float, s: ArrayLike) -> Array:
     >>> potential(Channel(0.1, 1e-6), 0.82, [1e-5, 1e-2, 1.0]).shape
     (3,)
     """
-    prior, alpha, noise = prior_of(channel), 1 - as_number("rate", rate, 0, 1, ends="()"), as_samples("s", [s])[0]
+    prior, alpha, noise = (
+        prior_of(channel),
+        1 - as_number("rate", rate, 0, 1, ends="()"),
+        as_samples("s", s, scalar=True),
+    )
     if np.iscomplexobj(noise) or (noise <= 0).any():
         raise ValueError(f"s must be positive, got {noise.min()}")
     curve, log_s = demand(prior), np.log(noise)

@@ -71,7 +71,7 @@ class Wiring(NamedTuple):
 
     columns: Array  # (L + 1,) where each column block starts
     rows: Array  # (rows + 1,) where each row block starts
-    count: Array  # (rows, L) how many values column p deals to row q
+    dealt: Array  # (rows, L) how many values column p deals to row q
     start: Array  # (rows, L) where those values start in the middle layer
     checks: Array  # (rows,) m_q
     route: Array  # (m,) which output of the column mixers each middle value is; empty if Q is the identity
@@ -193,7 +193,7 @@ class FastChecks(Checks):
     @cached_property
     def block_variances(self) -> Array:
         """The mean square of an entry of F in each block."""
-        count = self.wiring.count
+        count = self.wiring.dealt
         return np.asarray(count / count.sum(axis=0) / count.sum(axis=1, keepdims=True))
 
     def apply_squared(self, v: Array) -> Array:

@@ -13,7 +13,8 @@ from ._butterflies import compiled, mix
 from ._denoiser import shrink, square, tiles
 from ._inputs import Array, power
 from ._learning import refit
-from ._parity import Checks
+from ._parity import Checks, times
+from ._priors import posterior
 from ._transform import FastChecks, Wiring, scratch, single_block
 
 # %% ../nbs/12_vamp.ipynb #ea4273a5
@@ -85,14 +86,22 @@ def _check_row(wiring: Wiring, state: State, belief: Belief, b: int, q: int) -> 
 def check_matrix(Q: Checks, state: State, belief: Belief) -> None:
     """Step 1 for any other orthonormal checks, as one row."""
     (P, m), live = Q.shape, np.flatnonzero(state.words["live"])
-    row, residual = state.rows[live, 0], Q.apply(state.y[live] - state.r[live])
-    correction = Q.adjoint(residual)
-    state.answer[live] = state.r[live] + correction
-    state.r[live] += correction * (m / P)
-    row["measured"], row["alpha"], row["error"] = power(residual), P / m, (1 - P / m) * power(residual)
+    row, t = state.rows[live, 0], state.y[live] - state.r[live]
+    residual = Q.apply(t)
+    correction, measured = Q.adjoint(residual), power(residual)
+    row["measured"], row["alpha"], row["error"] = measured, P / m, (1 - P / m) * measured
     row["level"] = [
         trusted(q["vbar"] + belief.eps[b], q["measured"], P, belief.floor[b]) for b, q in zip(live, row, strict=True)
     ]
+    if Q.A is not None and state.signal[0].shape[1]:
+        x = times(t, Q.A)
+        mean, variance, _ = posterior(x, row["level"][:, None], *(part[live].T[:, :, None] for part in state.signal))
+        correction += times(x - mean, Q.A.T)
+        d = variance.sum(axis=1) / row["level"] / m
+        row["alpha"] = np.maximum(1 - d, P / m / 2)
+        row["error"] = np.maximum(power(correction) + (2 * d - 1) * measured, d * measured / 2)
+    state.answer[live] = state.r[live] + correction
+    state.r[live] += correction / row["alpha"][:, None]
     state.rows[live, 0] = row
 
 # %% ../nbs/12_vamp.ipynb #ac84b6d7
@@ -128,11 +137,11 @@ def _to_column(wiring: Wiring, state: State, b: int, p: int) -> None:
     n, w, Sigma = wiring.columns[p + 1] - wiring.columns[p], 0.0, 0.0
     R, a = state.work[2, :n], state.a[b, first:]
     for q in range(len(rows)):
-        if wiring.count[q, p]:
+        if wiring.dealt[q, p]:
             weight, start = 1 / (column.v + rows[q].tau), wiring.start[q, p]
-            w, Sigma = w + wiring.count[q, p] / n * weight, Sigma + wiring.count[q, p] / n * weight * rows[q].tau
+            w, Sigma = w + wiring.dealt[q, p] / n * weight, Sigma + wiring.dealt[q, p] / n * weight * rows[q].tau
             r, Qa, route = state.r[b, start:], state.Qa[b, start:], wiring.route[start:]
-            for i in range(min(wiring.count[q, p], len(route))):
+            for i in range(min(wiring.dealt[q, p], len(route))):
                 R[route[i] - first] = weight * (r[i] - Qa[i])
     state.Sigma[b, p] = Sigma / w
     if len(wiring.route):
@@ -164,7 +173,7 @@ def _denoise_column(wiring: Wiring, state: State, belief: Belief, b: int, p: int
         a[i] = R[i] = a[i] + step * move
         change += square(move)
     column.v = (step * np.sqrt(v) + (1 - step) * np.sqrt(column.v)) ** 2
-    return change / n
+    return float(change / n)
 
 # %% ../nbs/12_vamp.ipynb #00f0204a
 @compiled
@@ -175,12 +184,12 @@ def _deal_column(wiring: Wiring, state: State, belief: Belief, b: int, p: int, c
     if len(wiring.route):
         mix(a, wiring.column_signs[first:], state.work, np.bool_(False))
     for q in range(len(wiring.checks)):
-        if wiring.count[q, p]:
+        if wiring.dealt[q, p]:
             row, Qa, route = state.rows[b, q], state.Qa[b, wiring.start[q, p] :], wiring.route[wiring.start[q, p] :]
-            for i in range(min(wiring.count[q, p], len(route))):
+            for i in range(min(wiring.dealt[q, p], len(route))):
                 Qa[i] = a[route[i] - first]
             share, gain = (
-                wiring.count[q, p] / (wiring.rows[q + 1] - wiring.rows[q]),
+                wiring.dealt[q, p] / (wiring.rows[q + 1] - wiring.rows[q]),
                 (row.vbar + row.tau) / (v + row.tau),
             )
             tolerance = TOLERANCE + (0.002 if belief.learn else 0.05) * min(belief.eps[b] / row.level, 1.0) ** 2
@@ -190,7 +199,7 @@ def _deal_column(wiring: Wiring, state: State, belief: Belief, b: int, p: int, c
 @compiled
 def _to_row(wiring: Wiring, state: State, b: int, q: int) -> None:
     """Step 4 for row q of word b: turn r into ū, and pass the row's news on to its columns."""
-    row, columns, count = state.rows[b, q], state.columns[b], wiring.count[q]
+    row, columns, count = state.rows[b, q], state.columns[b], wiring.dealt[q]
     kappa, rest = 0.0, 0.0  # κ and 1 - κ, each times n_q, summed apart so that neither cancels
     for p in range(len(count)):
         if count[p]:
@@ -250,7 +259,7 @@ def vamp(
     fast = checks if isinstance(checks, FastChecks) else None
     wiring = fast.wiring if fast else single_block(m, checks.shape[0])
     signal = signal or (np.empty((B, 0)), np.empty((B, 0)), np.empty((B, 0), y.dtype))
-    K, L = belief.weights.shape[1], wiring.count.shape[1]
+    K, L = belief.weights.shape[1], wiring.dealt.shape[1]
     v = belief.gross_power + belief.lost.mean(axis=1) * belief.signal_power
     if fast:
         belief = belief._replace(lost=belief.lost.take(fast.order, axis=1))

@@ -38,8 +38,9 @@ def reached_floor(y: Array, noise: Array, belief: Belief, solution: Solution, P:
     exact, close = residual <= NEAR_FLOOR * belief.floor, residual <= NEAR_FLOOR * belief.eps
     spare = belief.eps / residual + 1 - np.exp(-solution.surprise)  # the share of the residual that is small noise
     gain, chance = noise / residual, np.sqrt(2 / P)
-    if not belief.learn:
-        return np.asarray(close & (exact | plausible(solution.surprise, P) & ((gain > 30) | (spare > 0.28))))
+    if not belief.learn:  # an excess over the prediction is no evidence for the stated noise
+        believable = (gain > 30) | (np.minimum(spare, belief.eps / residual) > 0.28)
+        return np.asarray(close & (exact | plausible(solution.surprise, P) & believable))
     close &= (gain > 30) | (gain < 1.2) | (spare > 0.5 + 3 * chance)
     quiet = residual < 0.05 * belief.signal_power
     if not quiet.all():  # unless the word is nothing but that noise

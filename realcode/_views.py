@@ -114,7 +114,8 @@ def wave(coupling: Coupling, rate: float) -> tuple[Array, Array, str]:
 def wave_view(L: int, W: int, J: float, alpha_seed: float, rate: float, time: int) -> View:
     """The wave, `time` per cent of the way through one decode at ρ = 0.1 and ε = 1e-6."""
     predicted, measured, words = wave(Coupling(L, W, J, alpha_seed), rate)
-    step, figure = time * (len(measured) - 1) // 100, Figure(figsize=(9, 3), layout="none")
+    step, figure = time * (len(measured) - 1) // 100, Figure(figsize=(9, 3))
+    figure.set_layout_engine("none")
     left = figure.add_axes(
         (0.08, 0.17, 0.4, 0.73), yscale="log", xlabel="block", ylabel="MSE", ylim=(3e-7, 0.3), title=f"step {step + 1}"
     )

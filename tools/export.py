@@ -20,7 +20,11 @@ def readme() -> dict[str, bytes]:
     parts, files = ["<!-- Made from nbs/index.ipynb by `make export`; edit it there. -->"], {}
     for cell in nbformat.read(ROOT / "nbs/index.ipynb", 4).cells:  # type: ignore[no-untyped-call]
         if cell.cell_type == "markdown":
-            parts.append(re.sub(r"\]\((?!#)(.+?)\)", lambda m: f"]({Path(os.path.normpath('nbs/' + m[1])).as_posix()})", cell.source))
+            parts.append(
+                re.sub(
+                    r"\]\((?!#)(.+?)\)", lambda m: f"]({Path(os.path.normpath('nbs/' + m[1])).as_posix()})", cell.source
+                )
+            )
             continue
         if not re.match(r"#\s?\| hide", cell.source):
             parts.append(f"```python\n{cell.source}\n```")
@@ -30,7 +34,9 @@ def readme() -> dict[str, bytes]:
                 files[PICTURE] = base64.b64decode(data["image/png"])
                 parts.append(f"![A picture, the same through the channel, and the same decoded]({PICTURE})")
             else:
-                parts.append(data.get("text/markdown") or f"```\n{(output.get('text') or data['text/plain']).rstrip()}\n```")
+                parts.append(
+                    data.get("text/markdown") or f"```\n{(output.get('text') or data['text/plain']).rstrip()}\n```"
+                )
     return {**files, "README.md": ("\n\n".join(parts) + "\n").encode()}
 
 

@@ -1,0 +1,55 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+RESULTS := nbs/results
+
+# BLAS threads slow small decodes down badly whenever another process is busy.
+export OPENBLAS_NUM_THREADS = 1
+
+.PHONY: demo test test-browser lab export notebooks figures measure calibrate bench
+
+demo: $(VENV)/.package
+	$(BIN)/python -m realcode
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -n 2 --dist load --maxschedchunk 1
+
+test-browser: $(VENV)/.dev
+	$(BIN)/pytest tests/browser
+
+lab: $(VENV)/.dev
+	$(BIN)/jupyter lab nbs/index.ipynb
+
+export: $(VENV)/.dev
+	$(BIN)/ruff format --quiet
+	$(BIN)/nbdev_clean
+	$(BIN)/python tools/export.py
+
+notebooks: export
+	$(BIN)/python tools/run_notebooks.py $(NB)
+	$(BIN)/python tools/export.py
+
+# These three resume from the files in nbs/results. Delete a file to measure it afresh.
+figures: $(VENV)/.package
+	$(BIN)/python -c "from realcode._experiments import run_experiments; run_experiments('$(RESULTS)')"
+
+measure: $(VENV)/.package
+	$(BIN)/python -c "from realcode._stress import run_measurements; run_measurements('$(RESULTS)')"
+
+calibrate: $(VENV)/.package
+	$(BIN)/python -c "from realcode import _calibration as c; c.run_calibration('$(RESULTS)'); c.run_checks('$(RESULTS)')"
+
+bench: $(VENV)/.dev
+	$(BIN)/python -c "from realcode import _benchmarks as b; print(b.summary(b.run_benchmarks('$(RESULTS)/benchmarks.json')))"
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.package: settings.ini constraints.txt | $(BIN)/python
+	$(INSTALL) -e .
+	touch $@
+
+$(VENV)/.dev: settings.ini constraints.txt | $(BIN)/python
+	$(INSTALL) -e '.[dev]'
+	touch $@ $(VENV)/.package

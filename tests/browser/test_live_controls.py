@@ -1,0 +1,113 @@
+"""Drives the live controls in a real JupyterLab, and leaves pictures of them in screenshots/."""
+
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+
+import pytest
+from conftest import ROOT
+from playwright.sync_api import expect, sync_playwright
+
+NOTEBOOK = "30_live.ipynb"
+FLAGS = "gpu quic background-networking component-update sync"
+expect.set_options(timeout=120_000)
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    folder, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
+    shutil.copy(ROOT / "nbs" / NOTEBOOK, folder)
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [
+        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"),
+        *(f"--IdentityProvider.token={token}", "--ServerApp.port_retries=0", "--LabApp.expose_app_in_browser=True"),
+        *("--LabApp.news_url=None", "--LabApp.extension_manager=readonly"),
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    private = {
+        f"JUPYTER{name}_DIR": str(folder / name) for name in ("_CONFIG", "_RUNTIME", "LAB_SETTINGS", "LAB_WORKSPACES")
+    }
+    server = subprocess.Popen(command, cwd=folder, env=os.environ | private)
+    try:
+        for _ in range(240):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.5)
+        yield f"http://127.0.0.1:{port}/lab/tree/{NOTEBOOK}?token={token}"
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+@pytest.fixture(scope="module")
+def panels(address):
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    assert chromium, "these tests need Chromium on the PATH"
+    with sync_playwright() as playwright:
+        flags = ["--no-first-run", *(f"--disable-{flag}" for flag in FLAGS.split())]
+        page = playwright.chromium.launch(executable_path=chromium, args=flags).new_page(
+            viewport={"width": 1400, "height": 9000}
+        )
+        page.set_default_timeout(240_000)
+        page.goto(address)
+        page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+        )
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        expect(page.locator(".widget-vbox")).to_have_count(4)
+        yield page.locator(".widget-vbox")
+
+
+def set_slider(panel, label, value):
+    readout = panel.locator(".widget-slider", has=panel.page.get_by_text(label, exact=True)).locator(".widget-readout")
+    readout.fill(value)
+    readout.press("Enter")
+
+
+def changed(panel, before, words, name):
+    expect(panel.locator(".widget-html-content")).to_contain_text(words)
+    expect(panel.locator("img")).not_to_have_attribute("src", before)
+    panel.screenshot(path=ROOT / "screenshots" / f"{name}.png")
+
+
+@pytest.mark.parametrize(
+    "index, name, label, value, words",
+    [
+        (0, "decode", "rate", "0.85", "Failed"),
+        (1, "thresholds", "ρ", "0.2", "AMP works up to 0.6446"),
+        (2, "wave", "rate", "0.85", "gets stuck"),
+        (3, "picture", "ρ", "0.2", "4 of 4"),
+    ],
+)
+def test_a_control_changes_the_output(panels, index, name, label, value, words):
+    panel = panels.nth(index)
+    before = panel.locator("img").get_attribute("src")
+    set_slider(panel, label, value)
+    if name == "picture":
+        panel.get_by_role("button", name="Run").click()
+    changed(panel, before, words, name)
+
+
+def test_the_wave_plays(panels):
+    panel = panels.nth(2)
+    before = panel.locator("img").get_attribute("src")
+    panel.locator(".widget-play button").first.click()
+    changed(panel, before, "wave", "wave-playing")
+
+
+def test_a_picture_can_be_uploaded(panels):
+    panel = panels.nth(3)
+    before = panel.locator("img").get_attribute("src")
+    with panel.page.expect_file_chooser() as chooser:
+        panel.get_by_role("button", name="Upload").click()
+    chooser.value.set_files(ROOT / "realcode/data/camera.png")
+    expect(panel.get_by_role("button", name="Upload")).to_contain_text("(1)")
+    set_slider(panel, "ρ", "0.05")
+    panel.get_by_role("button", name="Run").click()
+    changed(panel, before, "0 of 16", "picture-uploaded")

@@ -1,0 +1,29 @@
+"""Shared helpers, and the closing count."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture
+def run():
+    """Run a program of this environment, and return its output if it succeeds."""
+
+    def run(program, *arguments, cwd=ROOT, **options):
+        command = [Path(sys.executable).with_name(program), *arguments]
+        done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=600, **options)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    return run
+
+
+def pytest_unconfigure(config):
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+    if reporter and not hasattr(config, "workerinput"):
+        passed, failed, errors = (len(reporter.stats.get(kind, [])) for kind in ("passed", "failed", "error"))
+        print(f"{passed} passed, {failed + errors} failed")

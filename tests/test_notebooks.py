@@ -1,0 +1,49 @@
+"""Every notebook runs, and is stored in a fit state to read."""
+
+import json
+import re
+
+import pytest
+from conftest import ROOT
+
+NOTEBOOKS = sorted(ROOT.glob("nbs/*.ipynb"))
+
+
+def cells(path):
+    return json.loads(path.read_text(encoding="utf-8"))["cells"]
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_runs(run, path):
+    report = run("nbdev_test", "--path", path, "--n_workers", "0", "--timing")
+    assert f"{path.name}:" in report  # nbdev_test also succeeds when it has run nothing
+
+
+def test_stored_outputs_are_clean():
+    for path in NOTEBOOKS:
+        outputs = [output for cell in cells(path) for output in cell.get("outputs", [])]
+        text = json.dumps([output.get("text") or output.get("data", {}).get("text/plain") for output in outputs])
+        assert outputs and path.stat().st_size < 500_000, path.name
+        assert not any(o["output_type"] == "error" or o.get("name") == "stderr" for o in outputs), path.name
+        assert not re.search(r"Warning|site-packages|/(home|tmp|Users)/", text), path.name
+
+
+def test_reading_order_is_dependency_order():
+    known = set()
+    for path in NOTEBOOKS:
+        source = "\n".join("".join(cell["source"]) for cell in cells(path) if cell["cell_type"] == "code")
+        assert path.stem == "index" or set(re.findall(r"from realcode\.(\w+) import", source)) <= known, path.name
+        known |= set(re.findall(r"default_exp (\w+)", source))
+
+
+def test_links_work():
+    pages = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+    for path in NOTEBOOKS:
+        pages[path] = "\n".join("".join(cell["source"]) for cell in cells(path) if cell["cell_type"] == "markdown")
+    for path, text in pages.items():
+        for target, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", text):
+            page = (path.parent / target).resolve() if target else path
+            assert page.exists(), f"{path.name} links to {target}"
+            if anchor:
+                assert f"# {anchor.replace('-', ' ').lower()}\n" in pages[page].lower(), f"{path.name}: #{anchor}"
+    assert all(f"nbs/{path.name}" in pages[ROOT / "README.md"] for path in NOTEBOOKS if path.stem != "index")
