@@ -34,7 +34,8 @@ def find_lost(received: Array, checks: Checks) -> Array:
         some = np.sort(size.take(block[:: 1 + len(block) // 256], axis=1))
         median = some[words, np.isfinite(some).sum(axis=1) // 2]
         typical = np.fmax(typical, np.where(median < np.inf, median, 0))
-    lost = ~(size * (1 / WILD) <= typical[:, None])
+    with np.errstate(invalid="ignore", under="ignore"):  # a flipped bit can make a signalling NaN
+        lost = ~(size * (1 / WILD) <= typical[:, None])
     hopeless = lost.sum(axis=1) >= checks.shape[0]
     lost[hopeless] = ~np.isfinite(size[hopeless])
     return lost
@@ -101,7 +102,7 @@ def attempt_all(
 
     def attempt(todo: Array, belief: Belief) -> tuple[Outcome, Array]:
         solution = solve(todo, belief)
-        ok = reached_floor(y[todo], noise[todo], belief, solution, P)
+        ok = reached_floor(noise[todo], belief, solution, P)
         return summarise(solution, belief, ok), todo[~ok & (belief.learn | ~plausible(solution.surprise, P))]
 
     def learning(todo: Array, mixture: Mixture) -> Belief:

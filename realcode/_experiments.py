@@ -65,8 +65,8 @@ def run_experiments(folder: str, workers: int = -1) -> None:
     plans: list[tuple[list[int], list[float], bool, list[dict[str, Any] | None], int]] = [
         (SIZES, RATES, False, [None, {}], 500),
         ([4096], [0.796], True, [{}], 50),
-        ([512], [0.77, 0.79], True, [None, {}], 500),
-        ([4096], [0.796], True, [None], 20),
+        ([512], [0.77], True, [None, {}], 500),
+        ([4096], [0.796], True, [None], 12),
     ]
     for sizes, rates, dense, couplings, trials in plans:
         grid = [

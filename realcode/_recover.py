@@ -127,8 +127,7 @@ def recover(F: Any, h: ArrayLike, channel: Noise | None = None, *, method: str =
     def work(chunk: Array) -> tuple[Array, ...]:
         words = normalise(chunk, np.zeros(chunk.shape, bool))
         outcome = estimate(checks, words, request)
-        # With no signal to compare it to, Gaussian-looking noise could be anything: only a sparse answer counts.
-        ok = determined | outcome.ok & (~outcome.learned | (power(outcome.error) >= 30 * outcome.eps))
+        ok = determined | outcome.ok
         return unscale(outcome.error, words.scale[:, None]), *report(outcome._replace(ok=ok), words.scale, channel)
 
     error, ok, *rest = in_chunks(work, y.reshape(request.shape), request, threads=False)

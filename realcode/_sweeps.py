@@ -11,14 +11,13 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 from joblib import Parallel, delayed, parallel_config
 from scipy.special import betaincinv
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import threadpool_limits
 from tqdm.auto import tqdm
 
 from ._inputs import Array, as_integer, as_number
@@ -63,15 +62,10 @@ def _text(value: object) -> str:
     return json.dumps(value, sort_keys=True, separators=(",", ":"), default=plain)
 
 
-@cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
 def run_trial(trial: Trial, setting: str, seed: int, index: int) -> tuple[str, int, dict[str, Any]]:
     """One trial, with a generator that depends on the sweep's seed, the setting and the index alone."""
     label = int.from_bytes(hashlib.sha256(setting.encode()).digest()[:8], "little")
-    with _blas().limit(limits=1):
+    with threadpool_limits(1):  # threads would change the rounding, and fight the other workers
         result = trial(np.random.default_rng([seed, label, index]), **json.loads(setting))
     if not isinstance(result, Mapping):
         raise ValueError(f"a trial must return a dict of results, got {result!r}")

@@ -32,9 +32,9 @@ def plausible(surprise: Array, P: int) -> Array:
     return np.asarray(abs(surprise) < 0.1 + 4 * np.sqrt(2 / P))
 
 # %% ../nbs/13_verdict.ipynb #6bb260b3
-def reached_floor(y: Array, noise: Array, belief: Belief, solution: Solution, P: int) -> Array:
-    """The verdict on one attempt at words y, whose P checks showed noise of power `noise` at the start."""
-    residual = np.maximum(solution.mse / max(1 - P / y.shape[1], 1e-300), belief.floor)
+def reached_floor(noise: Array, belief: Belief, solution: Solution, P: int) -> Array:
+    """The verdict on one attempt at words whose P checks showed noise of power `noise` at the start."""
+    residual = np.maximum(solution.mse / max(1 - P / belief.lost.shape[1], 1e-300), belief.floor)
     exact, close = residual <= NEAR_FLOOR * belief.floor, residual <= NEAR_FLOOR * belief.eps
     spare = belief.eps / residual + 1 - np.exp(-solution.surprise)  # the share of the residual that is small noise
     gain, chance = noise / residual, np.sqrt(2 / P)
@@ -43,8 +43,6 @@ def reached_floor(y: Array, noise: Array, belief: Belief, solution: Solution, P:
         return np.asarray(close & (exact | plausible(solution.surprise, P) & believable))
     close &= (gain > 30) | (gain < 1.2) | (spare > 0.5 + 3 * chance)
     quiet = residual < 0.05 * belief.signal_power
-    if not quiet.all():  # unless the word is nothing but that noise
-        quiet |= (belief.signal_power < 1.25 * noise) & stands_clear(y / np.sqrt(residual)[:, None], belief.lost, 0.0)
     return np.asarray(
         exact | close & quiet & stands_clear(solution.z, belief.lost, 110 * np.clip(spare - 0.31, 0, 0.25))
     )

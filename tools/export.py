@@ -62,7 +62,7 @@ def main() -> int:
             (ROOT / name).unlink()
             continue
         (ROOT / name).write_bytes(fresh[name])
-        if re.search(rb"@compiled|\(NamedTuple\)", fresh[name]):  # numba misses changes in what a function calls
+        if b"@compiled" in fresh[name]:  # numba misses changes in what a function calls
             for cached in ROOT.glob("realcode/__pycache__/*.nb[ic]"):
                 cached.unlink()
     return 0
