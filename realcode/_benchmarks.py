@@ -162,7 +162,7 @@ def run_benchmarks(path: str) -> dict[str, Any]:
     with threadpool_limits(1):  # BLAS threads only slow the rivals' short vector operations down
         results["field"] = {
             str(n): field(n, words, rounds)
-            for n, words, rounds in [(256, 10, 2), (1024, 10, 2), (4096, 20, 3), (16384, 5, 2), (65536, 2, 2)]
+            for n, words, rounds in [(256, 10, 2), (1024, 10, 2), (4096, 20, 2), (16384, 3, 2), (65536, 1, 2)]
         }
         results["long"] = race({str(n): job(Code(n, 0.75), known, 1) for n in (10**5, 10**6)}, 3)
         coupled = Code(2**20, 0.83, coupling=design(CHANNEL, 2**20, failure=0.05).coupling)
@@ -171,7 +171,7 @@ def run_benchmarks(path: str) -> dict[str, Any]:
             np.broadcast_to(np.random.default_rng(0).standard_normal((64, 16384)), (200, 64, 16384)),
             None,
         )
-        results["coupled"] = race({"decode": job(coupled, known, 2), "dct": yardstick}, 1)
+        results["coupled"] = race({"decode": job(coupled, known, 1), "dct": yardstick}, 1)
     Path(path).write_text(json.dumps(results, indent=1) + "\n", encoding="utf-8")
     return results
 
