@@ -13,7 +13,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from ._channel import Noise
 from ._decoding import normalise, unscale
-from ._inputs import Array, as_samples, power
+from ._inputs import Array, as_samples
 from ._parity import Checks, DenseChecks, orthonormalise, times
 from ._pipeline import Request, estimate, in_chunks, report
 

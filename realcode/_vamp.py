@@ -161,7 +161,7 @@ def _denoise_column(wiring: Wiring, state: State, belief: Belief, b: int, p: int
     a, R, shift, seen = state.a[b, first:], state.work[2, :n], state.work[3, :n], state.seen[b, first : first + n]
     mixture, lost = (belief.weights[b], belief.variances[b], belief.means[b]), belief.lost[b, first:]
     d = shrink(R, Sigma, mixture, lost, belief.signal_power[b], shift, state.sums[b, p], state.tile)
-    d = min(d, max(0.95, (1 + wiring.checks[0] / wiring.rows[1]) / 2))  # clear of 1, yet above the check rate
+    d = min(d, 0.9999, max(0.95, (1 + wiring.checks[0] / wiring.rows[1]) / 2))  # clear of 1, yet above the check rate
     for i in range(len(seen)):
         seen[i] = R[i] + shift[i] * max(1 - belief.eps[b] / Sigma, 0.0)
     z, unit = state.z[b, first:], Sigma**-0.5

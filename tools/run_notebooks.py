@@ -1,5 +1,7 @@
 """Restarts and runs notebooks (all, unless some are named), stores their outputs, and prints the time each took."""
 
+import base64
+import io
 import sys
 import time
 from pathlib import Path
@@ -7,13 +9,24 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 from nbdev.clean import nbdev_clean
+from PIL import Image
 
 NOTEBOOKS = Path(__file__).parent.parent / "nbs"
+
+
+def smaller(png: str) -> str:
+    """A stored figure in 256 colours, which takes about a third of the space."""
+    file = io.BytesIO()
+    Image.open(io.BytesIO(base64.b64decode(png))).convert("RGB").quantize().save(file, "PNG", optimize=True)
+    return base64.b64encode(file.getvalue()).decode()
 
 
 def run(path: Path) -> None:
     notebook, start = nbformat.read(path, 4), time.perf_counter()  # type: ignore[no-untyped-call]
     NotebookClient(notebook, store_widget_state=False, coalesce_streams=True).execute(cwd=str(NOTEBOOKS))
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+        if "image/png" in output.get("data", {}):
+            output.data["image/png"] = smaller(output.data["image/png"])
     nbformat.write(notebook, path)  # type: ignore[no-untyped-call]
     nbdev_clean.__wrapped__(fname=str(path))
     print(f"{path.name}: {time.perf_counter() - start:.0f} s", flush=True)
