@@ -23,7 +23,10 @@ def test_stored_outputs_are_clean():
     for path in NOTEBOOKS:
         outputs = [output for cell in cells(path) for output in cell.get("outputs", [])]
         text = json.dumps([output.get("text") or output.get("data", {}).get("text/plain") for output in outputs])
-        assert outputs and path.stat().st_size < 500_000, path.name
+        figures = [
+            cell for cell in cells(path) if cell["metadata"].get("jupyter") and "plt." in "".join(cell["source"])
+        ]
+        assert all(cell["outputs"] for cell in figures) and path.stat().st_size < 500_000, path.name
         assert not any(o["output_type"] == "error" or o.get("name") == "stderr" for o in outputs), path.name
         assert not re.search(r"Warning|site-packages|/(home|tmp|Users)/", text), path.name
 
