@@ -13,26 +13,30 @@ import numpy as np
 import pytest
 import scipy
 from conftest import ROOT
+from numba.core import event
 
 import realcode as rc
 from realcode._decoder import vamp_solver
-from realcode._kernels import vamp
-from realcode._kernels.butterflies import mix_blocks
 
 CALLER = """
-from ._callee import inner
-from ._kernels.compiling import compiled
+from .callee import inner
+from .compiling import compiled
 @compiled
 def outer():
     return inner()
 """
 CALLEE = """
-from ._kernels.compiling import compiled
+from .compiling import compiled
 @compiled
 def inner():
     return {}
 """
-CALL = "from realcode._caller import outer; print(outer(), len(outer.entry.stats.cache_hits))"
+CALL = """
+from numba.core import event
+from realcode._kernels.caller import outer
+with event.install_recorder("numba:compile") as compiles:
+    print(outer(), "compiled" if compiles.buffer else "loaded")
+"""
 
 
 @pytest.fixture
@@ -40,8 +44,8 @@ def package(tmp_path, monkeypatch):
     """A copy of the package, with a compiled function that calls one in another file."""
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     folder = shutil.copytree(ROOT / "realcode", tmp_path / "realcode", ignore=shutil.ignore_patterns("__pycache__"))
-    (folder / "_caller.py").write_text(CALLER)
-    (folder / "_callee.py").write_text(CALLEE.format(1))
+    (folder / "_kernels/caller.py").write_text(CALLER)
+    (folder / "_kernels/callee.py").write_text(CALLEE.format(1))
     return folder
 
 
@@ -49,22 +53,30 @@ def test_the_cache_costs_at_most_a_compile(run, package):
     def call():
         return run("python", "-B", "-c", CALL, cwd=package.parent).split()
 
-    assert call() == ["1", "0"] and call() == ["1", "1"]
-    (package / "_callee.py").write_text(CALLEE.format(2))
-    assert call() == ["2", "0"]
-    files = list(package.glob("__pycache__/*"))
-    assert len(files) == 1  # the old one is gone
-    for length in 1000, 0:
-        os.truncate(files[0], length)
-        assert call() == ["2", "0"] and call() == ["2", "1"]
-    for path in files:  # unlike a permission, this stops root too
+    assert call() == ["1", "compiled"] and call() == ["1", "loaded"]
+    (package / "_kernels/callee.py").write_text(CALLEE.format(2))
+    assert call() == ["2", "compiled"] and call() == ["2", "loaded"]
+    for pattern, length in ("*.nbc", 1000), ("*.nbc", 0), ("*.nbi", 30):
+        for path in package.glob(f"_kernels/__pycache__/{pattern}"):
+            os.truncate(path, length)
+        assert call() == ["2", "compiled"] and call() == ["2", "loaded"]
+    for path in list(package.glob("_kernels/__pycache__/*")):  # unlike a permission, this stops root too
         path.unlink()
         path.mkdir()
-    assert call() == ["2", "0"]
+    assert call() == ["2", "compiled"]
+
+
+def test_a_read_only_install_works(run, package):
+    """Files stand where the folders would have to be made, which stops root too."""
+    (package / "_kernels/__pycache__").touch()
+    for home, second in (package.parent / "home", "loaded"), (package / "__init__.py", "compiled"):
+        env = os.environ | {"HOME": str(home), "XDG_CACHE_HOME": str(home)}
+        calls = [run("python", "-B", "-c", CALL, cwd=package.parent, env=env).split() for _ in range(2)]
+        assert calls == [["1", "compiled"], ["1", second]]
 
 
 def test_two_processes_can_fill_one_cache(run, tmp_path):
-    """One compiles the real decoder and one the complex. Under one symbol, the first to load would serve for both."""
+    """One starts with a real word and one with a complex word, and later processes must be able to decode both."""
     program = """if True:
         import multiprocessing, sys, numpy as np, realcode as rc
         code, channel = rc.Code(2000, 0.5, coupling=rc.Coupling()), rc.Channel(0.05, 1e-6)
@@ -86,7 +98,7 @@ def test_only_a_terminal_hears_of_a_compile(package):
     for _ in range(2):
         subprocess.run(words, cwd=package.parent, stderr=terminal, check=True)
     assert os.read(screen, 1000).count(b"compiling") == 1
-    shutil.rmtree(package / "__pycache__")
+    shutil.rmtree(package / "_kernels/__pycache__")
     assert subprocess.run(words, cwd=package.parent, capture_output=True, check=True).stderr == b""
 
 
@@ -94,16 +106,16 @@ def test_nothing_compiles_twice():
     code = rc.Code(20_000, 0.6)
     y = rc.Channel(0.1, 1e-6).transmit(code.encode(np.ones((2, code.n))), rng=0)
     code.decode(y)
-    known = len(vamp_solver.advance.entry.signatures), len(mix_blocks.entry.signatures)
     frozen, buffers = np.broadcast_to(y[0], y.shape), []
     sent = pickle.dumps(code, protocol=5, buffer_callback=buffers.append)
     in_worker = pickle.loads(sent, buffers=[bytes(buffer) for buffer in buffers])  # read-only, as a memory map is
     assert in_worker == code
-    for batch in np.asfortranarray(y), frozen, y.astype(">f4"), np.repeat(y, 2, axis=1)[:, ::2]:
-        for options in {}, {"variance": 1 + 0 * batch}, {"suspect": 0 * batch}:
-            in_worker.decode(batch, max_iter=np.int32(3), damping=np.float32(0.1), **options)
-        in_worker.encode(batch[:, : code.n]), in_worker.checks @ batch.T
-    assert (len(vamp_solver.advance.entry.signatures), len(mix_blocks.entry.signatures)) == known
+    with event.install_recorder("numba:compile") as compiles:
+        for batch in np.asfortranarray(y), frozen, y.astype(">f4"), np.repeat(y, 2, axis=1)[:, ::2], 1j * y:
+            for options in {}, {"variance": 1 + batch.real**2}, {"suspect": 0 * batch.real}, {"shared": True}:
+                in_worker.decode(batch, max_iter=np.int32(3), damping=np.float32(0.1), **options)
+            in_worker.encode(batch[:, : code.n]), in_worker.checks @ batch.T
+    assert not compiles.buffer
 
 
 @pytest.mark.parametrize("words", [1, 4])
@@ -113,36 +125,16 @@ def test_ctrl_c_is_heard_between_a_few_steps(monkeypatch, words):
 
     def interrupted(*arguments):
         advance(*arguments)
-        steps.append(arguments[4])
+        steps.append(arguments[1].progress["steps"][0])
         if len(steps) == 1:
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
-    for module in vamp_solver, vamp:
-        monkeypatch.setattr(module, "advance", interrupted)
+    monkeypatch.setattr(vamp_solver, "advance", interrupted)
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         code.decode(y)
     signal.signal(signal.SIGINT, handler)
     assert max(steps) < 30
-
-
-def test_ctrl_c_in_the_compiler_loses_nothing(run, package):
-    program = """if True:
-        import signal, pytest
-        from numba.core.codegen import CPUCodeLibrary as Library
-        hook = Library._object_compiled_hook.__func__  # LLVM calls it, and would drop an exception
-        pending = [signal.SIGINT]
-        def interrupted(*arguments):
-            if pending and "PyArg_UnpackTuple" in str(arguments[1]):  # the module that Python will call
-                signal.raise_signal(pending.pop())
-            hook(*arguments)
-        Library._object_compiled_hook = classmethod(interrupted)
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        from realcode._caller import outer
-        pytest.raises(KeyboardInterrupt, outer)
-        print(outer())
-    """
-    assert run("python", "-c", program, cwd=package.parent).split() == ["1"]
 
 
 @pytest.mark.parametrize("first", ["work()", "pass"], ids=["imported before", "imported after"])

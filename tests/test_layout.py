@@ -60,7 +60,7 @@ def test_what_users_read_has_public_names_only():
 
 
 def test_every_exercise_of_a_lesson_is_solved():
-    assert len(LESSONS) == 13
+    assert len(LESSONS) == 15
     for path in LESSONS:
         exercises = re.findall(r"^(\d)\. \*\*(.+?)\.\*\*", source(path, "markdown").split("## Exercises")[1], re.M)
         solutions = source(ROOT / f"nbs/appendix/solutions_{path.name[:2]}.ipynb", "markdown")

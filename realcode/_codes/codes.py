@@ -17,9 +17,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
-from .._decoder.express import express, suits_express
-from .._decoder.pipeline import Request, estimate, in_chunks, report
-from .._decoder.words import find_lost, normalise, restore_wild, unscale
+from .._decoder.pipeline import decode_batch
+from .._decoder.request import Request
 from .._kernels.butterflies import mix_blocks
 from .._matrices.fast_checks import FastChecks, random_signs
 from .._matrices.operators import Checks, DenseChecks, times
@@ -152,10 +151,6 @@ class BaseCode(ABC):
     def _encode(self, x: Array) -> Array:
         """A x for each row of x."""
 
-    @abstractmethod
-    def _message(self, y: Array) -> Array:
-        """Aᵀ y for each row of y."""
-
     @property
     def n(self) -> int:
         """The length of a message."""
@@ -205,7 +200,7 @@ class BaseCode(ABC):
 
     def syndrome(self, y: ArrayLike) -> Array:
         """F y, shape (..., m - n), for y of shape (..., m). It is zero for a codeword."""
-        return along_last_axis("y", self._checks.apply, as_samples("y", y, self.m))
+        return along_last_axis("y", self._checks.syndrome, as_samples("y", y, self.m))
 
     def decode(
         self,
@@ -245,29 +240,11 @@ class BaseCode(ABC):
         request = Request(
             batch.shape, channel, method, best, signal, variant, damping, max_iter, callback, shared, tolerance
         )
-        stated = {"variance": (variance, np.inf), "suspect": (suspect, 1.0)}
-        known = {
-            name: per_sample(name, *entry, batch.shape, method)
-            for name, entry in stated.items()
-            if entry[0] is not None
-        }
-
-        def work(chunk: Array, *parts: Array) -> tuple[Array, ...]:
-            side = dict(zip(known, parts, strict=True))
-            if "variance" in side:
-                chunk = np.where(np.isinf(side["variance"]), np.nan, chunk)
-            words = normalise(chunk, find_lost(chunk, self._checks), **side)
-            outcome = estimate(self._checks, words, request)
-            x = unscale(self._message(words.y - outcome.error), words.scale[:, None])
-            error, outcome = restore_wild(chunk, words, outcome)
-            summary = report(
-                outcome._replace(mse=outcome.mse / self.rate, bound=outcome.bound / self.rate), words.scale, request
-            )
-            return x, error, *summary, np.where(words.lost, 1.0, outcome.damaged)
-
-        if not known and isinstance(self._checks, FastChecks) and suits_express(self._checks, batch, request):
-            return Decoded(*express(self._checks, batch, request, lambda rest: in_chunks(work, [rest], request)))
-        return Decoded(*in_chunks(work, [batch, *known.values()], request))
+        if variance is not None:
+            variance = per_sample("variance", variance, np.inf, batch.shape, method)
+        if suspect is not None:
+            suspect = per_sample("suspect", suspect, 1.0, batch.shape, method)
+        return Decoded(*decode_batch(self._checks, batch, variance, suspect, request))
 
 # %% ../../nbs/library/codes/codes.ipynb #8a41d5d2
 class Code(BaseCode):
@@ -291,10 +268,7 @@ class Code(BaseCode):
         self._checks = FastChecks(self.n, self.m, self.coupling, self.seed)
 
     def _encode(self, x: Array) -> Array:
-        return self._checks.synthesise(x, self._checks.message_outputs)
-
-    def _message(self, y: Array) -> Array:
-        return self._checks.analyse(y, self._checks.message_outputs)
+        return self._checks.from_blocks(self._checks.synthesise(x, self._checks.message_outputs))
 
 # %% ../../nbs/library/codes/codes.ipynb #72f9319d
 DEPENDENT = 1e-10  # the part of a row of F outside the span of the rows before it, below which it is rounding
@@ -326,12 +300,9 @@ class DenseCode(BaseCode):
                 "than samples or none at all, so its codewords differ from one processor to another"
             )
         # That basis lies close to the axes. A random rotation spreads every message over all the samples.
-        mix_blocks(self.A, np.array([0, self.n]), random_signs(self.n, bits), np.empty((2, self.n)), False)
+        mix_blocks(self.A, np.array([0, self.n]), random_signs(self.n, bits), False)
         self.F.flags.writeable = self.A.flags.writeable = False
         self._checks = DenseChecks(self.F, Q, self.A)
 
     def _encode(self, x: Array) -> Array:
         return times(x, self.A.T)
-
-    def _message(self, y: Array) -> Array:
-        return times(y, self.A)

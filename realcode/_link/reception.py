@@ -15,8 +15,8 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from .._codes.codes import Decoded
-from .._decoder.bound import DOUBTFUL, FACTORS, carried, first_ruled_out, log_tail
-from .._decoder.verdict import LOUDEST
+from .._decoder.bound import DOUBTFUL, RISK, carried, tail_factor
+from .._decoder.verdict import MAX_RELATIVE_ERROR
 from .frames import SPACING, SYNC, Frame, Layout
 from .packets import Header, read_tag, tag_bits
 from ..textbook.problem import Array, power
@@ -170,9 +170,9 @@ def open_frame(heard: Heard, layout: Layout) -> Part | None:
     u = message[bits:][: (span.stop - span.start) * header.parts].reshape(-1, header.parts)
     weights = np.broadcast_to(levels.gains(len(u)) ** 2, u.shape)
     directions = max(weights.sum() ** 2 / (np.sum(weights**2) + 1e-300), 1)
-    factor = first_ruled_out(log_tail(FACTORS, directions, bits / 2 - 1)[None])[0]
-    worst = float(carried(factor * noises.max(), DOUBTFUL * noises.max() / (signs @ signs)))
-    ok = worst <= (LOUDEST if heard.at_floor else TRUSTED) or not weights.any()
+    factor = tail_factor(directions, bits / 2 - 1, np.log(RISK))
+    worst = carried(factor * noises.max(), DOUBTFUL * noises.max() / float(signs @ signs))
+    ok = worst <= (MAX_RELATIVE_ERROR if heard.at_floor else TRUSTED) or not weights.any()
     energies = np.sum(weights * u**2), noises.mean() * weights.sum(), worst * weights.sum()
     return Part(tag[0], levels.expand(u), ok, noises.mean(), levels.exponent, *energies)
 
@@ -219,10 +219,9 @@ def collect(receiver: Receiver, layout: Layout, write: Callable[[slice, Array], 
                 with np.errstate(over="ignore", under="ignore"):
                     mse, bound = np.ldexp([part.error, part.bound], 2 * part.exponent) / max(header.size, 1)
                     share, square = len(values) / max(header.size, 1), np.sum(part.values**2) / max(header.size, 1)
-                    inexact = (
-                        share * np.spacing(abs(part.values).max(initial=0) / 2) ** 2 * 8 if share else 0
-                    )  # float64's own
-                    bound = carried(min(4 * bound, carried(bound, share * np.square(step))), np.asarray(inexact))
+                    spacing = np.spacing(abs(part.values).max(initial=0) / 2)  # float64's own
+                    inexact = float(share * spacing**2 * 8) if share else 0.0
+                    bound = carried(min(4 * bound, carried(bound, share * np.square(step))), inexact)
                 records[part.number] = (
                     part.ok,
                     part.exponent,

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
+from .._kernels.butterflies import Wiring, single_block
+from .._kernels.layout import as_planes, from_planes
 from ..textbook.problem import Array
 
 # %% ../../nbs/library/matrices/operators.ipynb #10319df8
@@ -74,29 +76,54 @@ class Checks(ABC):
         return np.repeat(u.sum(axis=-1, keepdims=True) / self.shape[1], self.shape[1], axis=-1)
 
     @cached_property
-    def blocks(self) -> list[Array]:
-        """The samples in each block of the codeword."""
-        return [np.arange(self.shape[1])]
+    def wiring(self) -> Wiring:
+        """Its blocks."""
+        return single_block(self.shape[1], self.shape[0])
+
+    @cached_property
+    def check_outputs(self) -> Array:
+        return np.flatnonzero(self.wiring.is_check)
+
+    def to_blocks(self, samples: Array) -> Array:
+        """Samples in the user's order, put in the order of the blocks. The other methods all work in that order."""
+        return samples
+
+    def from_blocks(self, samples: Array) -> Array:
+        """The inverse."""
+        return samples
+
+    def forward(self, planes: Array) -> Array:
+        """m outputs of a transform of one word, shape (parts, m), with its syndrome at the `check_outputs`."""
+        h = as_planes(self.apply(from_planes(planes)[None])[0])
+        return np.hstack([h, np.zeros((len(h), self.shape[1] - self.shape[0]))])
+
+    def message(self, y: Array) -> Array:
+        """Aᵀ y, which is empty if there is no encoder."""
+        return y[:, :0] if self.A is None else times(y, self.A)
 
     @property
     def orthonormal(self) -> "Checks":
         """The same checks with orthonormal rows."""
         return self
 
-    @cached_property
-    def row_blocks(self) -> list[tuple[int, int]]:
-        """For each block of checks, how many there are and how many values they mix."""
-        return [self.shape]
-
     @property
     def for_amp(self) -> "Checks":
         """The same checks in a form that AMP can treat as a Gaussian matrix."""
         return GaussianSpectrum(self)
 
+    def syndrome(self, samples: Array) -> Array:
+        """`apply`, for samples in the user's order."""
+        return self.apply(self.to_blocks(samples))
+
+    def backprojection(self, h: Array) -> Array:
+        """`adjoint`, with the samples in the user's order."""
+        return self.from_blocks(self.adjoint(h))
+
     def operator(self) -> "LinearOperator[np.float64]":
         """A real F as a SciPy operator."""
 
-        forward, backward = partial(on_stack, self.apply, self.shape[1]), partial(on_stack, self.adjoint, self.shape[0])
+        forward = partial(on_stack, self.syndrome, self.shape[1])
+        backward = partial(on_stack, self.backprojection, self.shape[0])
         operator = LinearOperator(
             self.shape,
             partial(forward, axis=-1),
@@ -151,7 +178,9 @@ class GaussianSpectrum(Checks):
 
     def __init__(self, Q: Checks) -> None:
         self.Q, self.shape, theta, gains = Q, Q.shape, np.linspace(0, np.pi, 1002)[1:-1], []
-        for checks, values in Q.row_blocks:  # quantiles of the Marchenko–Pastur law
+        for checks, values in zip(
+            Q.wiring.checks, np.diff(Q.wiring.rows), strict=True
+        ):  # quantiles of the Marchenko–Pastur law
             square = 1 + checks / values + 2 * np.sqrt(checks / values) * np.cos(theta)
             mass = np.cumsum(np.sin(theta) ** 2 / square)
             gains.append(np.sqrt(np.interp((np.arange(checks) + 0.5) / checks, mass / mass[-1], square)))

@@ -13,7 +13,7 @@ from scipy.linalg import get_lapack_funcs, qr, solve_triangular
 from scipy.sparse.linalg import LinearOperator, lsqr
 from scipy.special import betaln
 
-from .._decoder.exact_finish import singular
+from .._decoder.subset_search import singular
 from .._matrices.operators import Checks, DenseChecks, times
 from ..textbook.problem import Array, power
 

@@ -2,25 +2,32 @@
 
 # %% auto #0
 __all__ = ['LIKE_RANDOM', 'BARE', 'CONVINCING', 'LAST_RESORT', 'CHALLENGES', 'FEW_COLUMNS', 'L1_STEPS', 'SEEN', 'gross_errors',
-           'conclude', 'largest', 'System', 'strong_rows', 'StoredSystem', 'convex', 'Scaled', 'OperatorSystem']
+           'Outcome', 'conclude', 'largest', 'scaled', 'System', 'strong_rows', 'StoredSystem', 'convex', 'Scaled',
+           'OperatorSystem']
 
 # %% ../../nbs/library/recovery/search.ipynb #d76f7b0f
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._decoder.bound import DOUBTFUL, LEAST_FACTOR, RISK, Evidence, carried, inflation
-from .._decoder.exact_finish import SEARCH_WORK, search
+from .._decoder.bound import DOUBTFUL, MIN_FACTOR, RISK, Sample, carried, inflation
+from .._decoder.exact_finish import SEARCH_WORK
+from .._decoder.hypotheses import components_of
 from .._decoder.l1_solver import CVXPY_ENTRIES, with_cvxpy, with_spgl1
-from .._decoder.pipeline import Request, estimate
-from .._decoder.verdict import LOUDEST, NEAR_FLOOR
-from .._decoder.words import Outcome, normalise
-from .._kernels.learning import DEEP
+from .._decoder.pipeline import solve
+from .._decoder.reports import gross_errors_in
+from .._decoder.request import Request
+from .._decoder.subset_search import search
+from .._decoder.verdict import MAX_OVER_FLOOR, MAX_RELATIVE_ERROR
+from .._decoder.words import prepare
+from .._kernels.learning import DEEP_FALL
 from .._matrices.operators import Checks, DenseChecks, times
 from .._matrices.user_checks import OperatorChecks
+from .._models.channels import prior_of
+from .._models.mixtures import GaussianMixture
 from realcode._recovery.any_matrix import (
     LOOSE,
     ROUNDING,
@@ -52,23 +59,37 @@ def gross_errors(guess: Guess) -> Array:
     return e
 
 
+class Outcome(NamedTuple):
+    """The answer for one syndrome."""
+
+    error: Array
+    damaged: Array  # the probability that each entry is a gross error
+    mse: float
+    bound: float
+    ok: bool
+    iterations: int
+    eps: float
+    learned: bool  # whether the stated channel, if any, was set aside; only then do the next two hold
+    rho: float
+    gross_power: float  # the mean |e|² that the gross errors add
+
+
 def conclude(guess: Guess, passed: Outcome | None, exact: bool) -> Outcome:
     """The outcome for one word. Message passing's own, `passed`, is kept where the audit bears it out."""
     model, (P, m), K = guess.model, (guess.model.equations, guess.model.G.shape[1]), len(guess.chosen)
-    gross, checked, spare = gross_errors(guess), audit(guess), np.full(1, P - K)
+    gross, checked, spare = gross_errors(guess), audit(guess), P - K
     error = gross + model.background * model.G.adjoint(guess.residual[None])[0]
     typical = float(np.median(abs(guess.sizes) ** 2)) if K else BARE * guess.level
     worst, eps = DOUBTFUL + 2 * np.log(m), model.background * guess.level
-    weak = checked.hidden > max(LOUDEST * typical / worst, LIKE_RANDOM * eps * m / (P - K))
+    weak = checked.hidden > max(MAX_RELATIVE_ERROR * typical / worst, LIKE_RANDOM * eps * m / (P - K))
     chances = np.where(checked.entangled, 1, (K + 0.5) / m)[weak]
     mse = (checked.expected + np.sum(chances * np.minimum(checked.hidden[weak], typical))) / m
 
     # Luck is judged in the units of a random matrix, in which a size's variance is 1 / α (1 - α) of the error.
     directions = np.clip(checked.expected / max(checked.hidden.max(), 1e-300), 1, m)
-    strengths = np.zeros((1, int(P + directions)))
-    strengths[0, : min(K, strengths.size)] = abs(guess.sizes) ** 2 / guess.variances / guess.level
-    unit = np.full(1, directions * P / (P + directions) ** 2)
-    factor = inflation(Evidence(unit, spare, spare, strengths, extrinsic=False), P, among=m)[0]
+    strengths = abs(guess.sizes) ** 2 / guess.variances / guess.level
+    unit = directions * P / (P + directions) ** 2
+    factor = inflation(Sample(int(P + directions), P, spare, spare, strengths, extrinsic=False), unit, among=m)
     bound = (
         np.inf
         if weak.any()
@@ -78,29 +99,24 @@ def conclude(guess: Guess, passed: Outcome | None, exact: bool) -> Outcome:
         )
         / m
     )
-    enough = LOUDEST * K * typical / m if K else power(error) * (0.5 if exact else LOUDEST)
-    ok = bound <= max(enough, LOUDEST * power(error) * (model.unseen < 1)) or not (
+    enough = MAX_RELATIVE_ERROR * K * typical / m if K else power(error) * (0.5 if exact else MAX_RELATIVE_ERROR)
+    ok = bound <= max(enough, MAX_RELATIVE_ERROR * power(error) * (model.unseen < 1)) or not (
         model.h.any() or model.outside or weak.any()
     )
-    one = Outcome(error, gross != 0, mse, bound, ok, 0, eps, True, K / m, power(gross))  # type: ignore[arg-type]
-    found = Outcome(*(np.array([part]) for part in one))
+    found = Outcome(error, gross != 0, mse, bound, bool(ok), 0, eps, True, K / m, float(power(gross)))
     if passed is None:
         return found
-    distance = power(passed.error - error)
-    if (
-        passed.ok[0]
-        and not weak.any()
-        and distance[0] < NEAR_FLOOR * max(min(mse, passed.mse[0]), 1e-28 * power(error))
-    ):
+    distance = float(power(passed.error - error))
+    if passed.ok and not weak.any() and distance < MAX_OVER_FLOOR * max(min(mse, passed.mse), 1e-28 * power(error)):
         magnified = max(checked.expected / m / max(eps * (1 - P / m) * P / (P - K), 1e-300), 1) if m > P else 1
         own = magnified * passed.bound + worst * checked.hidden.max() / m
         return passed._replace(
-            mse=np.maximum(passed.mse, mse * (magnified > 2)), bound=np.minimum(own, carried(found.bound, distance))
+            mse=max(passed.mse, mse * (magnified > 2)), bound=min(own, carried(found.bound, distance))
         )
-    if ok or passed.mse[0] > LIKE_RANDOM * mse or factor * checked.expected < LOUDEST * K * typical:
-        return found._replace(iterations=passed.iterations, bound=found.bound if ok else np.full(1, np.inf))
-    unsure = passed._replace(ok=np.zeros(1, bool), bound=np.full(1, np.inf))  # a posterior mean is the safer guess
-    return unsure._replace(mse=np.maximum(passed.mse, mse))
+    if ok or passed.mse > LIKE_RANDOM * mse or factor * checked.expected < MAX_RELATIVE_ERROR * K * typical:
+        return found._replace(iterations=passed.iterations, bound=found.bound if ok else np.inf)
+    unsure = passed._replace(ok=False, bound=np.inf)  # a posterior mean is the safer guess
+    return unsure._replace(mse=max(passed.mse, mse))
 
 # %% ../../nbs/library/recovery/search.ipynb #45914598
 CONVINCING = -np.log(RISK)  # nats by which a noisy h must beat an exact one, unless the user said that it is noisy
@@ -123,7 +139,15 @@ def largest(values: Array, most: float) -> Array:
     order = np.argsort(-abs(values))[: int(most) + 1]
     sizes = np.log(abs(values[order]) + 1e-9 * abs(values).max() + 1e-300)
     gaps = np.append(-np.diff(sizes), 0)
-    return order[: 1 + np.argmax(gaps) if gaps.max() > np.log(NEAR_FLOOR) else max(int(most), 1)]
+    return order[: 1 + np.argmax(gaps) if gaps.max() > np.log(MAX_OVER_FLOOR) else max(int(most), 1)]
+
+
+def scaled(request: Request, scale: float) -> Request:
+    """The same request for a syndrome that is divided by `scale`."""
+    if request.channel is None:
+        return request
+    weights, _, means, variances = np.transpose(components_of(prior_of(request.channel), scale))
+    return replace(request, channel=GaussianMixture(weights, variances, means))
 
 
 class System:
@@ -162,18 +186,28 @@ class System:
 
     def pass_messages(self, checks: Checks, y: Array, request: Request) -> Outcome:
         """Decode the stand-in y, in its own units."""
-        words = normalise(y[None], np.zeros((1, len(y)), bool))
-        found, scale = estimate(checks, words, request), words.scale
-        powers: dict[str, Any] = {
-            name: getattr(found, name) * scale**2 for name in ("mse", "bound", "eps", "gross_power")
-        }
-        return found._replace(error=found.error * scale, **powers)
+        word = prepare(checks.orthonormal, y, coded=False)
+        [result] = solve(checks, [word], request)
+        solution, unit = result.solution, word.scale**2
+        rho, gross_power = gross_errors_in(word, result)
+        return Outcome(
+            error=solution.error * word.scale,
+            damaged=solution.damaged,
+            mse=solution.mse * unit,
+            bound=result.bound * unit,
+            ok=result.ok,
+            iterations=solution.steps,
+            eps=solution.eps * unit,
+            learned=request.channel is None or not solution.plausible,
+            rho=rho,
+            gross_power=gross_power * unit,
+        )
 
     def solve(self, h: Array, scale: float) -> Outcome:
         """The outcome for one syndrome, which has been divided by `scale`."""
-        noise, request = (self.noise or 0.0) / scale / scale, self.request.scaled(scale)
+        noise, request = (self.noise or 0.0) / scale / scale, scaled(self.request, scale)
         y = self.least_norm(h)
-        rounding = NEAR_FLOOR * self.checks.rounding * max(float(power(h)), self.gain**2 * float(power(y)), 1e-60)
+        rounding = MAX_OVER_FLOOR * self.checks.rounding * max(float(power(h)), self.gain**2 * float(power(y)), 1e-60)
 
         def is_exact(guess: Guess) -> bool:
             return guess.model.noise * guess.level <= rounding
@@ -196,13 +230,13 @@ class System:
             return improve(again) if rank(again) < rank(second) - 1 else again
 
         passed = self.pass_messages(self.checks, y, replace(request, method="auto"))
-        picks = np.argsort(-abs(passed.error[0]))[: int(np.sum(passed.damaged > 0.5))]
+        picks = np.argsort(-abs(passed.error))[: int(np.sum(passed.damaged > 0.5))]
         empty = whitened(picks[:0])
-        best = polished(picks) if passed.mse[0] < power(y) / DEEP or len(y) < FEW_COLUMNS else empty
+        best = polished(picks) if passed.mse < power(y) / DEEP_FALL or len(y) < FEW_COLUMNS else empty
 
         def settled(guess: Guess, result: Outcome) -> bool:  # an exact inverse is always ok, and proves nothing
             sparse = not (self.determined and is_exact(guess)) or guess.level <= guess.model.floor
-            return bool(result.ok[0] and len(guess.chosen) and sparse)
+            return bool(result.ok and len(guess.chosen) and sparse)
 
         best = min(best, empty, key=rank)
         if not settled(best, result := conclude(best, passed if self.agrees(is_exact(best)) else None, is_exact(best))):
@@ -214,7 +248,7 @@ class System:
             result = conclude(best, passed if self.agrees(is_exact(best)) else None, is_exact(best))
         contested = False
         for _ in range(CHALLENGES):
-            if not (result.ok[0] and len(best.chosen)):
+            if not (result.ok and len(best.chosen)):
                 break
             rival, ours = self.rival(best), gross_errors(best)
             contested = is_exact(best) and may_be_chance(h, ours, rival, self.checks.orthonormal.shape[0])
@@ -229,16 +263,16 @@ class System:
                 break
             best, contested, result = other, False, conclude(other, None, is_exact(other))
         if contested or not (is_exact(best) or self.trusts(h, best)):
-            result = result._replace(ok=np.zeros(1, bool), bound=np.full(1, np.inf))
+            result = result._replace(ok=False, bound=np.inf)
         if self.noise is None and len(best.chosen) and self.determined:  # what passed for background may be noise on h
             result = result._replace(
-                bound=carried(result.bound, LEAST_FACTOR * power(result.error - gross_errors(best)))
+                bound=carried(result.bound, MIN_FACTOR * float(power(result.error - gross_errors(best))))
             )
         if request.method == "auto":
             return result
         own = self.pass_messages(self.checks, y, request)  # the best answer is its referee
-        distance = power(own.error - result.error)
-        ok = result.ok & (distance <= NEAR_FLOOR * np.maximum(result.mse, 1e-20 * power(result.error)))
+        distance = float(power(own.error - result.error))
+        ok = result.ok and distance <= MAX_OVER_FLOOR * max(result.mse, 1e-20 * float(power(result.error)))
         return own._replace(ok=ok, mse=result.mse + distance, bound=carried(result.bound, distance))
 
 # %% ../../nbs/library/recovery/search.ipynb #ca58f3bf
@@ -290,7 +324,7 @@ class StoredSystem(System):
         for other in (model, self.spectrum.model(h, np.inf, 0)) if min(P, m) ** 2 * m <= SEARCH_WORK else ():
             columns = other.G.columns(np.ones(m, bool)) / np.sqrt(other.squared_norms + 1e-300)
             yield np.array(search(columns, other.h[:, None], other.floor, 1.0)[0], int)
-        if self.determined and deviation**2 <= NEAR_FLOOR * self.checks.rounding * power(h):
+        if self.determined and deviation**2 <= MAX_OVER_FLOOR * self.checks.rounding * power(h):
             return
         Q, y = self.rows(self.F / self.norms, self.even), self.least_norm(h, self.even)
         if self.even is not self.spectrum and k < m:
@@ -298,7 +332,7 @@ class StoredSystem(System):
                 self.pass_messages(Q, y, replace(self.request, channel=None, method="auto")).damaged[0] > 0.5
             )
         problems = [(Q.orthonormal, Q.orthonormal.apply(y[None])[0], 0.0)] if k < m else []
-        if deviation**2 > NEAR_FLOOR * self.checks.rounding * power(h):
+        if deviation**2 > MAX_OVER_FLOOR * self.checks.rounding * power(h):
             problems.append(
                 (DenseChecks(self.even.V * self.even.values[:, None]), times(h, self.even.U.conj()), deviation)
             )
@@ -392,19 +426,9 @@ class OperatorSystem(System):
             missed, e = power(self.least_norm(self.F.apply(probe[None])[0]) - probe), self.least_norm(h)
             if (
                 max(missed, power(self.F.apply(e[None])[0] - h) / max(power(h), 1e-60))
-                < NEAR_FLOOR**2 * self.F.rounding
+                < MAX_OVER_FLOOR**2 * self.F.rounding
             ):
-                mse, one = np.full(1, max(missed, self.F.rounding) * power(e)), np.ones(1)
-                return Outcome(
-                    e[None],
-                    np.ones((1, m)),
-                    mse,
-                    NEAR_FLOOR**2 * mse,
-                    one > 0,
-                    one < 0,
-                    mse,
-                    one > 0,
-                    one,
-                    one * power(e),
-                )
+                size = float(power(e))
+                mse = max(float(missed), self.F.rounding) * size
+                return Outcome(e, np.ones(m), mse, MAX_OVER_FLOOR**2 * mse, True, 0, mse, True, 1.0, size)
         return super().solve(h, scale)

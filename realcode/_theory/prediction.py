@@ -84,7 +84,9 @@ def block_errors(
     code: BaseCode, codeword: Array, noise: Array, channel: Noise | None, **options: Any
 ) -> tuple[Array, Decoded]:
     """Decode `codeword + noise`, and record the real MSE of the noise estimate, shape (steps, ..., blocks)."""
-    blocks, errors, truth = code._checks.blocks, [], np.where(np.isnan(noise), -codeword, noise)
+    blocks = np.split(code._checks.to_blocks(np.arange(code.m)), code._checks.wiring.columns[1:-1])
+    truth = np.where(np.isnan(noise), -codeword, noise)
+    errors = []
 
     def record(estimate: Array) -> None:
         errors.append(np.stack([power((estimate - truth)[..., block]) for block in blocks], axis=-1))

@@ -128,6 +128,8 @@ def test_a_picture_can_be_uploaded(panels):
         ("10_output_channels", "bits", "4"),
         ("11_learning", "rho", "0.16"),
         ("12_fast_code", "J", "0.6"),
+        ("13_decoder", "rho", "0.10"),
+        ("14_verdict", "checks", "32"),
     ],
 )
 def test_a_slider_redraws_its_lesson(run_lesson, name, label, value):
