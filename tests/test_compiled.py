@@ -125,7 +125,7 @@ def test_ctrl_c_is_heard_between_a_few_steps(monkeypatch, words):
 
     def interrupted(*arguments):
         advance(*arguments)
-        steps.append(arguments[1].progress["steps"][0])
+        steps.append(arguments[1].status["steps"][0])
         if len(steps) == 1:
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 

@@ -236,9 +236,18 @@ class BaseCode(ABC):
         """
         batch = as_samples("received", received, self.m, gaps=True)
         channel = None if isinstance(channel, FaultChannel) else channel  # its faults are learned like any others
-        best = "amp" if self._kind == "dense" and self.coupling and signal is None else "vamp"
         request = Request(
-            batch.shape, channel, method, best, signal, variant, damping, max_iter, callback, shared, tolerance
+            shape=batch.shape,
+            channel=channel,
+            method=method,
+            default_solver="amp" if self._kind == "dense" and self.coupling and signal is None else "vamp",
+            signal=signal,
+            variant=variant,
+            damping=damping,
+            max_iter=max_iter,
+            callback=callback,
+            shared=shared,
+            tolerance=tolerance,
         )
         if variance is not None:
             variance = per_sample("variance", variance, np.inf, batch.shape, method)

@@ -67,7 +67,7 @@ class AmpRun:
         self.v = (self.prior.weights * (self.prior.variances + abs(self.prior.means - self.a) ** 2)).sum(axis=0)
         self.omega, self.V = self.h, self.row_power
         self.steps = self.idle = 0
-        self.best = np.inf
+        self.least = np.inf
         self.live = True
 
     def noise_prior(self) -> Prior:
@@ -111,7 +111,9 @@ class AmpRun:
         self.a, self.v, gamma = posterior(self.prior, r, s)
         noise = s + self.eps + (word.extra if len(word.extra) else 0)  # on an undamaged sample's r
         self.odds = np.asarray(gamma[1:].sum(axis=0) / (gamma[0] + 1 / MAX_ODDS), np.float32)
-        self.z2 = np.asarray(np.minimum(abs(r) ** 2 / noise, MAX_ODDS), np.float32)
+        self.z2 = np.asarray(
+            np.minimum(abs(r - self.components["offset"][0]) ** 2 / noise, np.finfo(np.float32).max), np.float32
+        )
         if len(self.model.known):
             self.z2[self.model.known > 0] = np.inf
         self.background = gamma[0] * self.eps * s / (self.eps + s)  # the part of v that is not about damage
@@ -122,8 +124,8 @@ class AmpRun:
 
         score = np.log(s).mean()
         self.idle += 1
-        if score < self.best - MIN_PROGRESS:
-            self.best = score
+        if score < self.least - MIN_PROGRESS:
+            self.least = score
             self.idle = 0
         settled = power(self.a - before) < SETTLED * self.v.mean()
         self.live = self.idle < (PATIENCE_IF_SETTLED if settled else PATIENCE)
@@ -143,7 +145,7 @@ class AmpRun:
             self.eps = max(float(eps), self.word.min_variance, self.word.rounding)
         self.prior = self.noise_prior()
 
-    def advise(self, evidence: Array, changed: bool) -> None:
+    def set_evidence(self, evidence: Array, changed: bool) -> None:
         self.evidence = evidence
         self.prior = self.noise_prior()
 
@@ -163,4 +165,5 @@ class AmpRun:
             checks=np.ones(len(self.h)),
             spent=self.checks.apply_squared(of_damage[None])[0] / (self.F2 @ self.v),
             steps=self.steps,
+            cut_short=self.live and not self.idle,
         )

@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['RISK', 'MAX_LOG_FACTOR', 'DOUBTFUL', 'MIN_SPARE_CHECKS', 'MIN_SPARE_SHARE', 'CHECKS_PER_FREEDOM', 'MIN_FACTOR',
-           'log_tail', 'tail_factor', 'Sample', 'pooled_freedom', 'is_fair', 'log_choose', 'inflation', 'with_unseen',
-           'carried']
+           'log_tail', 'tail_factor', 'CheckGroup', 'pooled_freedom', 'is_fair', 'log_choose', 'inflation',
+           'with_unseen', 'carried']
 
 # %% ../../nbs/library/decoder/bound.ipynb #a7dd734d
 from math import exp, inf, lgamma, log, log1p
@@ -14,7 +14,7 @@ import numpy as np
 from ..textbook.problem import Array
 
 # %% ../../nbs/library/decoder/bound.ipynb #dfca02f1
-RISK = 1e-7  # for one attempt; a decode makes fewer than ten, so its bound fails less than once in a million
+RISK = 1e-7  # for one attempt; a decode seldom makes ten, so its bound fails less than once in a million
 MAX_LOG_FACTOR = 80.0  # the whole range of float64's digits, in power
 
 
@@ -36,7 +36,7 @@ def tail_factor(hidden: float, seen: float, log_risk: float) -> float:
             return f
 
 # %% ../../nbs/library/decoder/bound.ipynb #022f44dc
-class Sample(NamedTuple):
+class CheckGroup(NamedTuple):
     """The checks of a word, or of one of its blocks, as a sample of the error."""
 
     m: int  # samples
@@ -61,19 +61,19 @@ CHECKS_PER_FREEDOM = 3.0  # the iteration amplifies each fluctuation, so only on
 MIN_FACTOR = 5.0  # however many the checks, for the bias of damage that is not quite independent of the code
 
 
-def is_fair(sample: Sample) -> bool:
+def is_fair(group: CheckGroup) -> bool:
     """Whether the residual is free of selection bias."""
-    enough = sample.spare >= max(MIN_SPARE_CHECKS, MIN_SPARE_SHARE * sample.P)
-    return sample.extrinsic and enough and sample.P >= 4 * MIN_SPARE_CHECKS
+    enough = group.spare >= max(MIN_SPARE_CHECKS, MIN_SPARE_SHARE * group.P)
+    return group.extrinsic and enough and group.P >= 4 * MIN_SPARE_CHECKS
 
 
 def log_choose(m: float, k: float) -> float:
     return lgamma(m + 1) - lgamma(k + 1) - lgamma(m - k + 1)
 
 
-def inflation(sample: Sample, mse: float, among: int | None = None) -> float:
+def inflation(group: CheckGroup, mse: float, among: int | None = None) -> float:
     """The factor by which the true error may exceed the measured `mse`. The picks were chosen `among` m samples."""
-    m, P, spare, freedom, picks, _ = sample
+    m, P, spare, freedom, picks, _ = group
     if freedom <= 0:
         return inf
     n = max(m - P, 1)
@@ -81,7 +81,7 @@ def inflation(sample: Sample, mse: float, among: int | None = None) -> float:
     hidden = max(1 / (1 / n + magnified**2 / freedom), 1)  # magnified noise lies mostly in a few directions
 
     fair = inf
-    if is_fair(sample):
+    if is_fair(group):
         fair = tail_factor(hidden, freedom / CHECKS_PER_FREEDOM, log(RISK))
         if fair <= MIN_FACTOR:
             return fair

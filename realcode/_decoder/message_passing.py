@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['AMP_DAMPING', 'CHAIN_DAMPING', 'NO_EVIDENCE', 'STATED_TOLERANCE', 'MIN_BACKGROUND_SHARE', 'FLIP_MARGIN',
-           'SAMPLES_PER_THREAD', 'SAMPLES_PER_CALL', 'MIN_NEW_EVIDENCE', 'start', 'plausible', 'spare_checks',
+           'SAMPLES_PER_THREAD', 'SAMPLES_PER_CALL', 'MIN_NEW_EVIDENCE', 'start', 'predicts_residual', 'spare_checks',
            'mirrored', 'solution_of', 'pass_messages']
 
 # %% ../../nbs/library/decoder/message_passing.ipynb #cbfa273c
@@ -16,14 +16,15 @@ from .amp_solver import AmpRun
 from .bound import MIN_SPARE_CHECKS, pooled_freedom
 from .hypotheses import Model, components_of, informed
 from .request import Request
-from .side_information import Advice
+from .side_information import SideInformation
 from .solutions import Fixpoint, Solution
 from .summary import CORE_RADIUS, UNUSUAL, is_exact
-from .vamp_solver import VampRun
+from .vamp_solver import FastVampRun, MatrixVampRun, VampRun
 from .words import Word, stated_floor
 from .._kernels.denoiser import MAX_ODDS
 from .._kernels.learning import DEEP_FALL
 from .._kernels.threads import Pool, checkpoint, free_cores
+from .._matrices.fast_checks import FastChecks
 from .._matrices.operators import Checks
 from ..textbook.problem import Array, power
 
@@ -37,8 +38,9 @@ def start(checks: Checks, word: Word, model: Model, evidence: Array, request: Re
     """A run of the solver that was asked for."""
     if request.solver == "vamp":
         signal = components_of(request.signal, word.scale) if request.signal else []
-        return VampRun(word, model, signal, evidence, request.damping, request.callback is not None)
-    damping = CHAIN_DAMPING if model.learn and word.coded and request.best == "amp" else AMP_DAMPING
+        kind = FastVampRun if isinstance(word.Q, FastChecks) else MatrixVampRun
+        return kind(word, model, signal, evidence, request.damping, request.callback is not None)
+    damping = CHAIN_DAMPING if model.learn and word.coded and request.default_solver == "amp" else AMP_DAMPING
     return AmpRun(word, model, checks.for_amp, evidence, damping if request.damping is None else request.damping)
 
 # %% ../../nbs/library/decoder/message_passing.ipynb #574e2c89
@@ -47,7 +49,7 @@ MIN_BACKGROUND_SHARE = 0.28  # of a stuck residual, that a stated ε must explai
 FLIP_MARGIN = 0.05  # with half of the signs flipped, to within this, x and -x are about equally likely
 
 
-def plausible(misfit: float, P: int) -> bool:
+def predicts_residual(misfit: float, P: int) -> bool:
     """Whether a residual of P checks has the power that the model predicts, to within chance."""
     return bool(abs(misfit) < STATED_TOLERANCE + UNUSUAL * (2 / P) ** 0.5)
 
@@ -89,7 +91,7 @@ def solution_of(word: Word, model: Model, found: Fixpoint, given: Array) -> Solu
         distance = abs(2 * word.y - found.error)  # of each sample from minus the estimate
         flips = distance < abs(found.error) / CORE_RADIUS
         flipped = flips.mean()
-        if flipped > 0.5 + FLIP_MARGIN:
+        if flipped > 0.5:
             return solution_of(word, model, mirrored(word, found), given)
         costly &= ~(flips & (distance**2 < CORE_RADIUS**2 * residual * m / P))  # turning a sign back costs no check
 
@@ -102,7 +104,7 @@ def solution_of(word: Word, model: Model, found: Fixpoint, given: Array) -> Solu
 
     exact = is_exact(residual, word)  # then there is no background noise, whatever the model said
     spare, freedom = spare_checks(word, found.checks, spent, costly, exact)
-    predicted = not model.learn and (exact or plausible(found.misfit, P))
+    predicted = not model.learn and (exact or predicts_residual(found.misfit, P))
     share = max(found.eps, stated_floor(word)) / residual
     borne_out = min(share, share + 1 - exp(-found.misfit)) > MIN_BACKGROUND_SHARE or word.noise > DEEP_FALL * residual
     plain = len(word.Q.wiring.checks) == 1 and np.count_nonzero(given) == word.losses
@@ -120,10 +122,12 @@ def solution_of(word: Word, model: Model, found: Fixpoint, given: Array) -> Solu
         freedom=freedom,
         extrinsic=P / (len(word.Q.wiring.columns) - 1) >= MIN_SPARE_CHECKS,
         learned=model.learn or exact,
-        plausible=predicted,
+        predicted=predicted,
         as_stated=predicted and borne_out,
-        well_modelled=model.learn and plain and plausible(found.misfit, P),
+        well_modelled=model.learn and plain and predicts_residual(found.misfit, P),
         ambiguous=flipped > 0.5 - FLIP_MARGIN,
+        mean=complex(model.components[0].offset),
+        cut_short=found.cut_short and not exact,
         steps=found.steps,
     )
 
@@ -139,21 +143,21 @@ def pass_messages(
     models: list[Model],
     given: list[Array],
     request: Request,
-    advised: bool,
+    use_side_information: bool,
     watch: Callable[[list[Array]], None] | None,
 ) -> list[Solution]:
-    """Run AMP or VAMP on each word, under its model. If they are `advised` or watched, the words keep in step."""
-    advice = Advice(words, request.shared) if advised else None
+    """Run AMP or VAMP on each word, under its model. Side information or a watcher keeps the words in step."""
+    side = SideInformation(words, request.shared) if use_side_information else None
     runs = []
     for b, word in enumerate(words):
         model = informed(models[b], word)
-        if advice and not model.power:
+        if side and not model.power:
             model = model._replace(power=word.power)
-        runs.append(start(checks, word, model, advice.evidence[b].copy() if advice else NO_EVIDENCE, request))
+        runs.append(start(checks, word, model, side.evidence[b].copy() if side else NO_EVIDENCE, request))
 
     m = checks.shape[1]
     limit = int(request.max_iter or runs[0].MAX_STEPS)
-    stride = 1 if advice or watch else max(SAMPLES_PER_CALL // m, 1)
+    stride = 1 if side or watch else max(SAMPLES_PER_CALL // m, 1)
     threads = min(m // SAMPLES_PER_THREAD, len(checks.wiring.checks))
     with closing(Pool(min(threads, free_cores()) if threads > 1 else 1)) as pool:
         for done in range(0, limit, stride):
@@ -164,8 +168,8 @@ def pass_messages(
                 watch([run.damage() for run in runs])
             if not any(run.live for run in runs):
                 break
-            if advice:
-                changes = advice.revise(np.array([run.odds for run in runs]))
-                for run, evidence, change in zip(runs, advice.evidence, changes, strict=True):
-                    run.advise(evidence, change > MIN_NEW_EVIDENCE)
+            if side:
+                changes = side.revise(np.array([run.odds for run in runs]))
+                for run, evidence, change in zip(runs, side.evidence, changes, strict=True):
+                    run.set_evidence(evidence, change > MIN_NEW_EVIDENCE)
     return [solution_of(words[b], models[b], run.result(), given[b]) for b, run in enumerate(runs)]

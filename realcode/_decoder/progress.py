@@ -35,11 +35,13 @@ class Result(NamedTuple):
 
     @property
     def rank(self) -> tuple[bool, float]:
-        """The lower, the better."""
-        mse = self.solution.mse
-        if self.ok:
-            return False, mse / MAX_MISREPORT if self.solution.plausible else mse
-        return not self.significant, mse * MAX_MISREPORT
+        """The lower, the better: an `mse` that means nothing comes last, and any other has a handicap."""
+        handicap = 1.0
+        if not self.ok:
+            handicap = MAX_MISREPORT
+        elif self.solution.predicted:
+            handicap = 1 / MAX_MISREPORT
+        return not (self.ok or self.significant), handicap * self.solution.mse
 
 
 def result_of(word: Word, solution: Solution, significant: bool = False) -> Result:
@@ -70,6 +72,11 @@ class Progress:
     @property
     def failed(self) -> bool:
         return not self.solved and (self.best is None or not self.best.ok)
+
+    @property
+    def unexplained(self) -> bool:
+        """Whether the word failed in a way that the stated channel, if any, does not predict."""
+        return self.failed and not self.explained
 
     def keep(self, new: Result) -> None:
         """Keep the better of `new` and the best result so far."""

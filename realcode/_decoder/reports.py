@@ -74,7 +74,7 @@ def report(word: Word, result: Result, request: Request) -> Report:
                 wild = error[places] = np.nan_to_num(error[places] + received[places])
 
     channel = request.channel
-    if channel is None or (solution.learned and not solution.plausible):
+    if channel is None or (solution.learned and not solution.predicted):
         rho, gross_power = gross_errors_in(word, result)
         m = len(error)
         present = max(m - word.losses + len(wild), 1) / m

@@ -45,7 +45,7 @@ class Request:
     shape: tuple[int, ...]  # of the batch of words
     channel: Noise | None
     method: str
-    best: str  # what "auto" means for these checks
+    default_solver: str  # what "auto" means for these checks
     signal: GaussianMixture | None = None
     variant: str = "socp"
     damping: float | None = None
@@ -85,4 +85,4 @@ class Request:
     @property
     def solver(self) -> str:
         """The kind of message passing to run. ℓ1 needs one too, as its referee."""
-        return self.method if self.method in ("amp", "vamp") else self.best
+        return self.method if self.method in ("amp", "vamp") else self.default_solver

@@ -24,6 +24,7 @@ class Fixpoint(NamedTuple):
     checks: Array  # in each group of checks, with those that a prior on the message is worth
     spent: Array  # how many of them went into the sizes of errors
     steps: int
+    cut_short: bool  # whether the limit on the steps stopped it while its residual still fell
 
 # %% ../../nbs/library/decoder/solutions.ipynb #4f9fedd6
 class Solution(NamedTuple):
@@ -42,10 +43,12 @@ class Solution(NamedTuple):
     freedom: float  # the degrees of freedom that they are worth: as many, unless the code is coupled
     extrinsic: bool  # whether `mse` is from a residual that holds no echo of the checks
     learned: bool  # whether `eps` was measured, and not taken from the user
-    plausible: bool  # whether the user's channel predicts the power of the residual, stuck or not
+    predicted: bool  # whether the user's channel predicts the power of the residual, stuck or not
     as_stated: bool  # whether the residual also bears out its background noise
     well_modelled: bool = False  # whether a learned model of added noise predicts it, in a code of one block
     ambiguous: bool = False  # whether another answer fits as well
+    mean: complex = 0j  # of the background noise
+    cut_short: bool = False  # then what it took for background noise may still have been falling
     steps: int = 0
 
     @property

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .bound import DOUBTFUL, MIN_SPARE_SHARE, Sample
+from .bound import DOUBTFUL, MIN_SPARE_CHECKS, MIN_SPARE_SHARE, CheckGroup
 from .solutions import Solution
 from .words import Word, stated_floor
 from .._kernels.layout import as_planes
@@ -65,7 +65,7 @@ MAX_GAIN_RATIO = 2.0  # the true loss of gain over that of the fitted cubic, for
 
 def gain_loss(word: Word, solution: Solution, ignored: Array) -> tuple[float, float]:
     """The power of the estimated codeword, and an upper limit on the part of its error that distortion could hide."""
-    sums = regression_sums(word.planes, as_planes(solution.error), ignored)
+    sums = regression_sums(word.planes, as_planes(solution.error), ignored, solution.mean)
     total, count, r2, u2, u4, u6, linear_re, linear_im, cubic_re, cubic_im = sums
     size = total / len(ignored)
     if not (u4 > 0 and solution.spare > 0):
@@ -74,7 +74,7 @@ def gain_loss(word: Word, solution: Solution, ignored: Array) -> tuple[float, fl
     energy = max(u6 - knee * u4, 1e-9 * u6, 1e-300)
     coefficient = abs(complex(cubic_re - knee * linear_re, cubic_im - knee * linear_im)) / energy
     deviation = (r2 / count / energy) ** 0.5
-    if coefficient <= MIN_DISTORTION * deviation:
+    if coefficient <= MIN_DISTORTION * deviation and solution.spare >= MIN_SPARE_CHECKS:
         return size, 0.0
     upper = coefficient + DOUBTFUL**0.5 * deviation
     visible = min(solution.spare / count, 1)  # the share of any distortion that the residual shows
@@ -85,7 +85,7 @@ BORROWED_CHECKS = 8  # that we allow a block from its neighbours, if known losse
 MAX_IMBALANCE = 20.0  # none of a thousand good fits had its quieter blocks this far below the mean
 
 
-def crowded_blocks(word: Word, solution: Solution) -> list[Sample]:
+def crowded_blocks(word: Word, solution: Solution) -> list[CheckGroup]:
     """Each block of a chain that has too few spare checks to be left to the whole word's residual."""
     ends = word.Q.wiring.columns.tolist()
     blocks = []
@@ -97,7 +97,7 @@ def crowded_blocks(word: Word, solution: Solution) -> list[Sample]:
         spare = int(max(left - np.count_nonzero(picked), 1))
         if spare < MIN_SPARE_SHARE * checks or spare <= BORROWED_CHECKS or not solution.extrinsic:
             picks = abs(solution.error[start:end][picked]) ** 2
-            blocks.append(Sample(end - start, max(checks, 1), spare, spare, picks, extrinsic=False))
+            blocks.append(CheckGroup(end - start, max(checks, 1), spare, spare, picks, extrinsic=False))
     return blocks
 
 
@@ -115,8 +115,8 @@ class Summary(NamedTuple):
     """All that the verdict knows of one attempt on one word. Powers are per sample of the codeword."""
 
     rate: float
-    whole: Sample  # the word's checks
-    blocks: list[Sample]  # and those of each crowded block
+    whole: CheckGroup  # the word's checks
+    blocks: list[CheckGroup]  # and those of each crowded block
     mse: float  # as they measure it
     imbalance: float  # by which one block's residual exceeds the mean
     gain_loss: float  # the error that smooth distortion could hide from them
@@ -129,11 +129,12 @@ class Summary(NamedTuple):
     power: float  # of the estimated codeword
     spread: float  # the same, without the mean of the message
     damaged: float  # the share of the samples that are
-    learned: bool  # these four are the solution's
-    as_stated: bool
+    learned: bool  # whether ε was measured, by a solver that had come to rest
+    as_stated: bool  # these three are the solution's
     well_modelled: bool
     ambiguous: bool
     gaussian: bool  # whether the noise that is left has the shape of background noise
+    accounted: bool  # whether rounding or stated variances explain its size
     overlooked: bool  # whether a sample or a block stands out of it
     coded: bool
     distance: float = 0.0  # from this estimate to the one that is to be judged
@@ -155,7 +156,10 @@ def summarise(word: Word, solution: Solution) -> Summary:
         hidden = 0.0
 
     kurtosis, overlooked = shape_of_noise(solution.z2, solution.odds, solution.spare, len(word.outputs))
-    gaussian = kurtosis < UNUSUAL or eps < ACCOUNTED * max(background, size * rounding_noise(word.received))
+    gaussian = kurtosis < UNUSUAL
+    accounted = False
+    if not gaussian or spread < size / 2:  # only then does it matter
+        accounted = eps < ACCOUNTED * max(background, size * rounding_noise(word.received))
 
     blocks, loudest = [], 1.0
     if len(word.Q.wiring.columns) > 2:
@@ -166,7 +170,7 @@ def summarise(word: Word, solution: Solution) -> Summary:
 
     return Summary(
         rate=word.rate,
-        whole=Sample(m, P, solution.spare, solution.freedom, picks, solution.extrinsic),
+        whole=CheckGroup(m, P, solution.spare, solution.freedom, picks, solution.extrinsic),
         blocks=blocks,
         mse=max(solution.mse, word.rounding),
         imbalance=loudest,
@@ -179,12 +183,13 @@ def summarise(word: Word, solution: Solution) -> Summary:
         received_noise=word.rate * word.noise,
         power=size,
         spread=max(float(spread), 0.0),
-        damaged=np.count_nonzero(damaged) / m,
-        learned=solution.learned,
+        damaged=max(int(np.count_nonzero(damaged)), word.losses) / m,
+        learned=solution.learned and not solution.cut_short,
         as_stated=solution.as_stated,
         well_modelled=solution.well_modelled,
         ambiguous=solution.ambiguous,
         gaussian=gaussian,
+        accounted=accounted,
         overlooked=overlooked,
         coded=word.coded,
     )

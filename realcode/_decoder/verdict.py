@@ -2,15 +2,15 @@
 
 # %% auto #0
 __all__ = ['MAX_RELATIVE_ERROR', 'MAX_OVER_FLOOR', 'NEGLIGIBLE', 'MAX_OVER_ROUNDING', 'MAX_CLICKS', 'DENSE_ERROR_MARGIN',
-           'FAR_MARGIN', 'is_small', 'is_near_floor', 'is_as_stated', 'is_faint', 'is_background', 'visible_error',
-           'block_error', 'Verdict', 'judge', 'accepts']
+           'ROUNDING_ALLOWANCE', 'FAR_MARGIN', 'is_small', 'scatter', 'is_near_floor', 'is_as_stated', 'is_faint',
+           'is_background', 'visible_error', 'block_error', 'Verdict', 'judge', 'accepts']
 
 # %% ../../nbs/library/decoder/verdict.ipynb #d004d5fe
 from math import e, inf, log
 from typing import NamedTuple
 
 from .bound import MIN_FACTOR, carried, inflation, is_fair, with_unseen
-from .summary import EXACT, UNUSUAL, Summary
+from .summary import UNUSUAL, Summary
 from .._kernels.learning import DEEP_FALL
 
 # %% ../../nbs/library/decoder/verdict.ipynb #5dbe59b5
@@ -27,13 +27,18 @@ def is_small(error: float, signal: float) -> bool:
 MAX_OVER_ROUNDING = 3e5  # with no background noise: a poorly conditioned set magnifies rounding
 
 
+def scatter(summary: Summary) -> float:
+    """The factor by which chance alone can put the error above `mse`."""
+    whole = summary.whole
+    return float(1 + UNUSUAL * (0.5 / max(whole.freedom, 1) + 0.5 / max(whole.m - whole.P, 1)) ** 0.5) ** 2
+
+
 def is_near_floor(summary: Summary) -> bool:
     """Whether the error is within `MAX_OVER_FLOOR` of the floor, even if it lies in few directions."""
     mse = summary.mse + summary.distance
     if summary.exact:
         return mse < MAX_OVER_ROUNDING * summary.floor
-    scatter = (1 + UNUSUAL / (2 * max(summary.whole.freedom, 1)) ** 0.5) ** 2
-    return bool(mse * scatter <= MAX_OVER_FLOOR * summary.floor)
+    return bool(mse * scatter(summary) <= MAX_OVER_FLOOR * summary.floor)
 
 # %% ../../nbs/library/decoder/verdict.ipynb #e2b92bc5
 MAX_CLICKS = 0.25  # the largest share of clicks on silence that we believe; more are a word with dropouts
@@ -62,18 +67,22 @@ def is_background(summary: Summary, bound: float) -> bool:
     if summary.exact:
         return is_small(bound, summary.power)
     fell = summary.received_noise > DEEP_FALL * summary.mse
-    at_a_floor = fell and summary.gaussian and summary.received_noise > bound
-    signal = summary.power if at_a_floor else summary.spread
+    constant = summary.spread <= scatter(summary) * summary.mse  # so that the mean is all the signal there is
+    at_a_floor = summary.accounted or (fell and summary.gaussian and summary.received_noise > bound)
+    signal = summary.power if constant and at_a_floor else summary.spread
     negligible = fell and summary.rate * summary.eps < NEGLIGIBLE * signal  # then it may have any shape
     faint = is_faint(summary, signal) or not summary.coded
-    return (summary.gaussian or negligible) and faint and is_small(bound, signal)
+    return (summary.gaussian or summary.accounted or negligible) and faint and is_small(bound, signal)
 
 # %% ../../nbs/library/decoder/verdict.ipynb #5207c492
+ROUNDING_ALLOWANCE = 1e8  # a poorly conditioned set magnifies rounding, so no bound is under 1e-20 of the power
+
+
 def visible_error(summary: Summary) -> float:
     """A bound on the error, as far as it leaves a trace in the checks."""
     mse = summary.mse
     error = max(inflation(summary.whole, mse) * mse + summary.gain_loss, MIN_FACTOR * mse)
-    return summary.imbalance * error + EXACT**2 * summary.rounding
+    return summary.imbalance * error + ROUNDING_ALLOWANCE * summary.rounding
 
 
 def block_error(summary: Summary) -> float:

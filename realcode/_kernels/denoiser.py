@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['f32', 'BITS', 'MIN_EXPONENT', 'TAYLOR', 'COMPONENT', 'MAX_ODDS', 'TILE', 'exp2', 'Samples', 'fill_prior', 'residuals',
-           'has_own_residuals', 'accumulate', 'denoise_known', 'denoise']
+           'line_of_residuals', 'accumulate', 'denoise_known', 'denoise']
 
 # %% ../../nbs/library/kernels/denoiser.ipynb #6770ea51
 from math import factorial
@@ -80,9 +80,10 @@ def residuals(u: Array, r: Array, received: Array, base: Array, gain: float, off
 
 
 @compiled
-def has_own_residuals(components: Array, k: int) -> bool:
-    """Most components share those of the first."""
-    return bool(components[k].gain != 1 or components[k].offset != components[0].offset)
+def line_of_residuals(components: Array, k: int) -> int:
+    """Where component k has its residuals. Most share those of the first."""
+    same = components[k].gain == 1 and components[k].offset == components[0].offset
+    return 0 if same else k
 
 
 @compiled
@@ -155,13 +156,15 @@ def denoise(r: Array, s: float, components: Array, samples: Samples, first: int,
                 continue
             if begin == 0 or len(samples.extra) or len(evidence):
                 fill_prior(log_prior[k], precision[k], component, s, samples.extra[here], parts)
-                for i in range(0 if k else len(evidence)):
+            if k == 0:
+                for i in range(len(evidence)):
                     log_prior[0, i] -= f32(BITS) * evidence[i]
-            own = k * has_own_residuals(components, k)
-            for part in range(parts if own == k else 0):
-                offset = component.offset.imag if part else component.offset.real
-                received, base = samples.received[part, here], samples.base[part, here]
-                residuals(u[k, part, :n], r[part, begin:], received, base, component.gain, offset, s**-0.5)
+            own = line_of_residuals(components, k)
+            if own == k:
+                for part in range(parts):
+                    offset = component.offset.imag if part else component.offset.real
+                    received, base = samples.received[part, here], samples.base[part, here]
+                    residuals(u[k, part, :n], r[part, begin:], received, base, component.gain, offset, s**-0.5)
             for i in range(n):
                 energy = u[own, 0, i] ** 2 + imaginary * u[own, parts - 1, i] ** 2
                 square = precision[k, i] * energy
@@ -192,7 +195,7 @@ def denoise(r: Array, s: float, components: Array, samples: Samples, first: int,
             for k in range(K):
                 component = components[k]
                 if component.weight > 0:
-                    own = k * has_own_residuals(components, k)
+                    own = line_of_residuals(components, k)
                     found = accumulate(pull, gamma[k], inverse, precision[k], u[own, part, :n], component.gain)
                     count, total_precision, first_moment, second_moment, square = found
                     slope += component.gain**2 * (square - total_precision / parts)

@@ -59,8 +59,8 @@ def find_lost(sizes: Array, ends: Array, checks: int) -> tuple[Array, int, float
 
 # %% ../../nbs/library/kernels/scans.ipynb #e45994f3
 @compiled
-def regression_sums(y: Array, error: Array, ignored: Array) -> tuple[float, ...]:
-    """Sums over the estimate u = y - error and the residual r = error, each of shape (parts, m).
+def regression_sums(y: Array, error: Array, ignored: Array, mean: complex) -> tuple[float, ...]:
+    """Sums over the estimate u = y - error and the residual r = error - mean, both of shape (parts, m).
 
     First Σ|u|² over all samples. Then, over those not `ignored`: 1, |r|², |u|², |u|⁴, |u|⁶, and the real and imaginary
     parts of rū and of rū|u|².
@@ -68,8 +68,8 @@ def regression_sums(y: Array, error: Array, ignored: Array) -> tuple[float, ...]
     last = len(y) - 1  # the imaginary part, if there is one
     total = count = r2 = u2 = u4 = u6 = linear_re = linear_im = cubic_re = cubic_im = 0.0
     for i in range(y.shape[1]):
-        r_re, r_im = error[0, i], last * error[last, i]
-        u_re, u_im = y[0, i] - r_re, last * y[last, i] - r_im
+        r_re, r_im = error[0, i] - mean.real, last * (error[last, i] - mean.imag)
+        u_re, u_im = y[0, i] - error[0, i], last * (y[last, i] - error[last, i])
         kept = 1.0 - ignored[i]
         square = u_re**2 + u_im**2
         product_re = kept * (r_re * u_re + r_im * u_im)

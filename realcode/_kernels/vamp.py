@@ -24,36 +24,36 @@ PATIENCE = 60  # steps without one, after which the run stops
 @compiled
 def review(wiring: Wiring, state: State) -> None:
     """After step 1: learn ε, set each τ_q, and note whether the residual still falls."""
-    progress, settings = state.progress[0], state.settings
+    status, settings = state.status[0], state.settings
     checks = misfit = score = excess = information = highest = 0.0
     lowest = np.inf
     for q in range(len(state.rows)):
         row = state.rows[q]
         measured = max(row.measured, settings.rounding)
         checks += wiring.checks[q]
-        misfit += wiring.checks[q] * np.log(measured / (row.vbar + progress.eps))
+        misfit += wiring.checks[q] * np.log(measured / (row.vbar + status.eps))
         score += np.log(measured)
         excess += wiring.checks[q] / row.level**2 * (measured - row.vbar)
         information += wiring.checks[q] / row.level**2
         lowest = min(lowest, measured)
         highest = max(highest, measured)
 
-    if progress.steps == 0:
-        progress.first = lowest
+    if status.steps == 0:
+        status.first = lowest
     elif settings.learn:
-        fall = progress.first / lowest
-        eps = background_noise(excess / information, information, fall, settings.power > 0, progress.idle)
-        progress.eps = max(eps, settings.min_eps)
+        fall = status.first / lowest
+        eps = background_noise(excess / information, information, fall, settings.power > 0, status.idle)
+        status.eps = max(eps, settings.min_eps)
 
     for q in range(len(state.rows)):
         row = state.rows[q]
-        row.tau = max(row.level * (1 / row.alpha - 1), 0.0) + min(progress.eps, row.level)
-    progress.highest = highest
-    progress.misfit = misfit / checks
-    progress.idle += 1
-    if progress.steps == 0 or score < progress.best - MIN_PROGRESS:
-        progress.best = score
-        progress.idle = 0
+        row.tau = max(row.level * (1 / row.alpha - 1), 0.0) + min(status.eps, row.level)
+    status.highest = highest
+    status.misfit = misfit / checks
+    status.idle += 1
+    if status.steps == 0 or score < status.best - MIN_PROGRESS:
+        status.best = score
+        status.idle = 0
 
 # %% ../../nbs/library/kernels/vamp.ipynb #ff26afbf
 LARGE_BLOCK = 24_000  # samples: a chain of such blocks fluctuates so little that it needs no damping
@@ -75,7 +75,7 @@ def wake_rows(wiring: Wiring, state: State, p: int) -> None:
             row = state.rows[q]
             share = wiring.dealt[q, p] / (wiring.rows[q + 1] - wiring.rows[q])
             gain = (row.vbar + row.tau) / (column.v + row.tau)
-            nearness = min(state.progress[0].eps / row.level, 1.0)
+            nearness = min(state.status[0].eps / row.level, 1.0)
             row.pending += share * gain**2 * column.change / ((tolerance + at_floor * nearness**2) * row.level)
 
 
@@ -98,7 +98,7 @@ def wake_columns(wiring: Wiring, state: State, q: int) -> None:
 @compiled
 def schedule(wiring: Wiring, state: State) -> None:
     """End a step: find the blocks that are due in the next one, and refit the components."""
-    progress = state.progress[0]
+    status = state.status[0]
     for p in range(len(state.columns)):
         if state.columns[p].pending >= 1:
             wake_rows(wiring, state, p)
@@ -108,10 +108,10 @@ def schedule(wiring: Wiring, state: State) -> None:
         if state.rows[q].pending >= 1:
             wake_columns(wiring, state, q)
             awake = True
-    progress.steps += 1
-    progress.live = awake and progress.idle < PATIENCE
-    if state.settings.learn and progress.live:
-        at_floor = progress.idle > 0 and progress.first / progress.highest > DEEP_FALL
+    status.steps += 1
+    status.live = awake and status.idle < PATIENCE
+    if state.settings.learn and status.live:
+        at_floor = status.idle > 0 and status.first / status.highest > DEEP_FALL
         refit(state.components, state.s, state.sums, at_floor)
 
 # %% ../../nbs/library/kernels/vamp.ipynb #3aa6c5a3
@@ -123,7 +123,7 @@ WHOLE_STEP = ROWS | REVIEW | COLUMNS | SCHEDULE
 def advance(wiring: Wiring, state: State, phases: int, steps: int, thread: int, threads: int) -> None:
     """Run these phases of up to so many steps, on one thread's share of the blocks that are due."""
     for _ in range(steps):
-        if not state.progress[0].live:
+        if not state.status[0].live:
             break
         if phases & ROWS:
             for q in range(thread, len(state.rows), threads):

@@ -57,12 +57,12 @@ MAX_SLOPE = 0.95  # the extrinsic step divides by 1 - d, so the slope d is cappe
 @compiled
 def update_column(wiring: Wiring, state: State, p: int, r: Array, shift: Array, slope: float) -> None:
     """The end of step 3 for column p: from the denoiser's answer to ã and ṽ_p."""
-    column, progress, s = state.columns[p], state.progress[0], state.s[p]
+    column, status, s = state.columns[p], state.status[0], state.s[p]
     first, n = wiring.columns[p], r.shape[1]
     slope = min(slope, max(MAX_SLOPE, (1 + wiring.checks[0] / wiring.rows[1]) / 2))
 
     v = s * slope / (1 - slope)
-    step = 1.0 if v < FAST_FALL * column.v or progress.steps < 1 else 1 - state.settings.damping
+    step = 1.0 if v < FAST_FALL * column.v or status.steps < 1 else 1 - state.settings.damping
     gain = f32(1 / (1 - slope))
     change = f32(0)
     for part in range(len(r)):
@@ -72,7 +72,7 @@ def update_column(wiring: Wiring, state: State, p: int, r: Array, shift: Array, 
             a[i] += f32(step) * move
             change += move**2
         for i in range(len(damage)):
-            damage[i] = r[part, i] + max(1 - progress.eps / s, 0.0) * shift[part, i]
+            damage[i] = r[part, i] + max(1 - status.eps / s, 0.0) * shift[part, i]
     column.v = (step * v**0.5 + (1 - step) * column.v**0.5) ** 2
     column.change = change / n
 

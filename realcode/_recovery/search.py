@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._decoder.bound import DOUBTFUL, MIN_FACTOR, RISK, Sample, carried, inflation
+from .._decoder.bound import DOUBTFUL, MIN_FACTOR, RISK, CheckGroup, carried, inflation
 from .._decoder.exact_finish import SEARCH_WORK
 from .._decoder.hypotheses import components_of
 from .._decoder.l1_solver import CVXPY_ENTRIES, with_cvxpy, with_spgl1
@@ -89,7 +89,7 @@ def conclude(guess: Guess, passed: Outcome | None, exact: bool) -> Outcome:
     directions = np.clip(checked.expected / max(checked.hidden.max(), 1e-300), 1, m)
     strengths = abs(guess.sizes) ** 2 / guess.variances / guess.level
     unit = directions * P / (P + directions) ** 2
-    factor = inflation(Sample(int(P + directions), P, spare, spare, strengths, extrinsic=False), unit, among=m)
+    factor = inflation(CheckGroup(int(P + directions), P, spare, spare, strengths, extrinsic=False), unit, among=m)
     bound = (
         np.inf
         if weak.any()
@@ -198,7 +198,7 @@ class System:
             ok=result.ok,
             iterations=solution.steps,
             eps=solution.eps * unit,
-            learned=request.channel is None or not solution.plausible,
+            learned=request.channel is None or not solution.predicted,
             rho=rho,
             gross_power=gross_power * unit,
         )
@@ -383,7 +383,7 @@ class OperatorSystem(System):
     """An operator whose rows have norm 1, or about 1 if they are not `orthogonal`."""
 
     def __init__(self, F: OperatorChecks, orthogonal: bool, request: Request, noise: float | None) -> None:
-        super().__init__(request if orthogonal else replace(request, best="amp", max_iter=STEPS // 3), noise)
+        super().__init__(request if orthogonal else replace(request, default_solver="amp", max_iter=STEPS // 3), noise)
         self.F, self.orthogonal, self.grams = F, orthogonal, dict[np.dtype[Any], Gram]()
         self.checks = F if orthogonal else Scaled(F, np.ones(F.shape[1]))
 
