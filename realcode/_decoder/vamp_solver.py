@@ -142,12 +142,13 @@ class VampRun(ABC):
         x, error = self.estimate()
         rows = self.state.rows
         sizes = self.wiring.rows[1:] - self.wiring.rows[:-1]
+        errors = rows["error"] + SINGLE_ROUNDING * rows["measured"]  # under a discrete prior, rounding is all there is
         return Fixpoint(
             x=x,
             error=error,
             odds=self.odds,
             z2=self.state.samples.z2,
-            mse=float(rows["error"] @ sizes) / len(error),
+            mse=float(errors @ sizes) / len(error),
             eps=float(self.status["eps"][0]),
             misfit=float(self.status["misfit"][0]),
             checks=rows["alpha"] * sizes,
