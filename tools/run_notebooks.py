@@ -11,6 +11,8 @@ from nbclient import NotebookClient
 from nbdev.clean import nbdev_clean
 from PIL import Image
 
+from realcode._kernels.compiling import NOTICE
+
 NOTEBOOKS = Path(__file__).parent.parent / "nbs"
 
 
@@ -25,9 +27,9 @@ def run(path: Path) -> None:
     notebook, start = nbformat.read(path, 4), time.perf_counter()  # type: ignore[no-untyped-call]
     NotebookClient(notebook, coalesce_streams=True).execute(cwd=str(path.parent))
     notebook.metadata.pop("widgets", None)  # their state is of no use without a kernel
-    for cell in notebook.cells:  # the notice of a compile erases itself, and leaves a blank
+    for cell in notebook.cells:
         if "outputs" in cell:
-            cell.outputs = [o for o in cell.outputs if o.get("name") != "stderr" or o.text.strip()]
+            cell.outputs = [o for o in cell.outputs if o.get("name") != "stderr" or o.text.strip() != NOTICE]
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
         if "image/png" in output.get("data", {}):
             output.data["image/png"] = smaller(output.data["image/png"])
