@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .fixpoints import Fixpoint
 from .hypotheses import Model
-from .solutions import Fixpoint
 from .words import Word
 from .._kernels.denoiser import COMPONENT, MAX_ODDS
 from .._kernels.learning import DEEP_FALL, SIGNIFICANT, background_noise, refit
@@ -155,7 +155,7 @@ class AmpRun:
     def result(self) -> Fixpoint:
         of_damage = np.maximum(self.v - self.background, 0) * (len(self.components) > 1)
         return Fixpoint(
-            x=self.word.Q.message((self.word.y - self.a)[None])[0],
+            x=self.word.message(self.a),
             error=self.a,
             odds=self.odds,
             z2=self.z2,

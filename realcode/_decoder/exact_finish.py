@@ -14,7 +14,7 @@ from .hypotheses import Model
 from .least_squares import Fit, decompose, fit_directly, fit_iteratively
 from .solutions import Solution
 from .subset_search import choose
-from .summary import is_exact
+from .summary import is_exact, noise_by_block
 from .words import Word
 from .._kernels.denoiser import MAX_ODDS
 from .._matrices.operators import Checks
@@ -66,18 +66,15 @@ def stated_variance(word: Word, stated: Model | None, damaged: Array) -> float |
 
 def z_squared(Q: Checks, residual: Array, damaged: Array) -> Array:
     """The square of each sample's residual, over the mean of that in its block. It is infinite at a damaged one."""
-    squares = abs(residual) ** 2
-    starts = Q.wiring.columns[:-1]
-    levels = np.add.reduceat(squares * ~damaged, starts) / np.maximum(np.add.reduceat(~damaged, starts, dtype=int), 1)
-    scores = squares * ~damaged / np.repeat(levels + 1e-300, np.diff(Q.wiring.columns))
-    return np.where(damaged, np.inf, scores).astype(np.float32)
+    levels = np.repeat(noise_by_block(Q, residual, damaged), np.diff(Q.wiring.columns))
+    return np.where(damaged, np.inf, abs(residual * ~damaged) ** 2 / levels).astype(np.float32)
 
 
 def solution_of_fit(word: Word, stated: Model | None, fit: Fit, b: int, known: Array) -> Solution:
     """The solution for word b of a fit. The samples in `known` were not chosen for fitting the checks."""
     P, m = word.Q.shape
     K = int(fit.damaged.sum())
-    residual = word.Q.adjoint(fit.residual[b : b + 1])[0]
+    residual = word.residual(fit.error[b])
     error = fit.error[b] + residual
     variance = stated_variance(word, stated, fit.damaged)
 
@@ -85,7 +82,7 @@ def solution_of_fit(word: Word, stated: Model | None, fit: Fit, b: int, known: A
         eps = max(variance or 0.0, word.rounding)
         predicted = as_stated = stated is not None and len(stated.components) == 1
     else:
-        eps = max(float(power(fit.residual[b])) * P / (P - K), word.rounding)
+        eps = max(float(power(residual)) * m / (P - K), word.rounding)
         dof = (P - K) * len(word.outputs)
         predicted = variance is not None and (
             eps <= variance * float(chdtri(dof, STATED_FALSE_ALARM)) / dof or is_exact(eps, word)
@@ -93,13 +90,14 @@ def solution_of_fit(word: Word, stated: Model | None, fit: Fit, b: int, known: A
         as_stated = predicted and eps > (variance or 0.0) / MAX_OVERSTATEMENT
 
     freedom: float = P - K
-    if len(word.Q.wiring.checks) > 1:  # as many as a plain code with this noise gain has
+    if word.Q.wiring.has_blocks:  # as many as a plain code with this noise gain has
         freedom = min(max(P / (1 + (fit.gain - K) / max(m - P, 1)), 1), P - K)
     by_chance = len(fit.error) == 1 or fit.p_value > RISK  # many words leave no room for chance
     return Solution(
-        x=word.Q.message((word.y - error)[None])[0],
+        x=word.message(error),
         error=error,
         odds=fit.damaged * np.float32(MAX_ODDS),
+        damaged=fit.damaged,
         z2=z_squared(word.Q, residual, fit.damaged),
         given=known if by_chance else fit.damaged,
         costly=fit.damaged,

@@ -2,7 +2,8 @@
 
 # %% auto #0
 __all__ = ['MAX_P_VALUE', 'FEW_SPARE', 'MOSTLY_LOST', 'SURE_FALL', 'MIN_NOISE', 'CHEAP_FIT_CHECKS', 'SLOW_STEPS', 'try_fit',
-           'fit_first', 'is_unsure', 'fit_last']
+           'is_mostly_lost', 'lost_in_any', 'fit_first', 'is_short', 'is_unsure', 'fit_again', 'fit_together',
+           'fit_last']
 
 # %% ../../nbs/library/decoder/fit_attempts.ipynb #cac6b9d7
 import numpy as np
@@ -12,13 +13,12 @@ from .bound import RISK
 from .exact_finish import FEW_CHECKS, finish, solution_of_fit
 from .progress import Progress, Result, result_of
 from .summary import ACCOUNTED, is_exact
+from .words import Word
 from .._kernels.learning import DEEP_FALL
 from ..textbook.problem import Array
 
 # %% ../../nbs/library/decoder/fit_attempts.ipynb #fdd3e032
-MAX_P_VALUE = (
-    0.01  # a searched fit that is less likely than this to be chance counts, even if it is too unsure to be ok
-)
+MAX_P_VALUE = 0.01  # a searched fit that is less likely to be chance counts, even if it is too unsure to be ok
 
 
 def try_fit(group: list[Progress], known: Array, guessed: Array | bool = False) -> None:
@@ -49,13 +49,22 @@ FEW_SPARE = 24  # with so few checks to spare, message passing has no large numb
 MOSTLY_LOST = 0.9  # lost samples that take this share of the checks cost message passing hundreds of steps
 
 
+def is_mostly_lost(word: Word) -> bool:
+    """Whether the lost samples leave so few checks that message passing would crawl."""
+    P = word.Q.shape[0]
+    return word.losses > (MOSTLY_LOST * P if P > FEW_SPARE else 0)
+
+
+def lost_in_any(group: list[Progress]) -> Array:
+    return np.asarray(np.any([progress.word.lost for progress in group], axis=0))
+
+
 def fit_first(group: list[Progress], shared: bool) -> None:
     """Try least squares where message passing would crawl."""
-    P = group[0].word.Q.shape[0]
-    if shared and P <= FEW_CHECKS:
-        try_fit(group, np.any([progress.word.lost for progress in group], axis=0))
+    if shared and group[0].word.Q.shape[0] <= FEW_CHECKS:
+        try_fit(group, lost_in_any(group))
     for progress in group:
-        if progress.word.losses > (MOSTLY_LOST * P if P > FEW_SPARE else 0) and progress.failed:
+        if progress.failed and is_mostly_lost(progress.word):
             try_fit([progress], progress.word.lost)
 
 # %% ../../nbs/library/decoder/fit_attempts.ipynb #367b35c2
@@ -65,6 +74,11 @@ CHEAP_FIT_CHECKS = 512  # with up to so many, a fit costs less than a slow run d
 SLOW_STEPS = 100  # message passing that needed more was barely converging, and has cost more than a search will
 
 
+def is_short(word: Word) -> bool:
+    """Whether so few checks are left by the lost samples that a search can beat message passing."""
+    return word.Q.shape[0] - word.losses <= FEW_CHECKS
+
+
 def is_unsure(progress: Progress, best: Result) -> bool:
     """Whether least squares may do better than an attempt that is ok."""
     word, summary = progress.word, best.summary
@@ -72,34 +86,42 @@ def is_unsure(progress: Progress, best: Result) -> bool:
     if is_exact(summary.mse, word):
         return False
     slow = progress.steps > SLOW_STEPS
-    if slow and (summary.eps < MIN_NOISE * word.power or P <= CHEAP_FIT_CHECKS):
+    stopped_early = summary.eps < MIN_NOISE * word.power
+    if slow and (stopped_early or P <= CHEAP_FIT_CHECKS):
         return True
-    if best.solution.predicted or P - word.losses > FEW_CHECKS:
+    if best.solution.predicted or not is_short(word):
         return False
-    return slow or summary.received_noise < SURE_FALL * summary.mse or P - m * summary.damaged < FEW_SPARE
+    gained_little = summary.received_noise < SURE_FALL * summary.mse
+    return slow or gained_little or P - m * summary.damaged < FEW_SPARE
+
+
+def fit_again(progress: Progress, best: Result) -> None:
+    """Start from the samples that message passing found, and from those that are known. The likelier goes first."""
+    word = progress.word
+    starts: list[tuple[Array, Array | bool]] = []
+    if progress.masses or ((is_short(word) or word.losses) and not is_mostly_lost(word)):  # else `fit_first` has
+        starts.append((progress.given, False))
+    if is_short(word) or best.summary.received_noise > DEEP_FALL * best.summary.mse:
+        starts.append((word.lost, best.solution.damaged))
+    for known, guessed in starts[::-1] if best.ok else starts:
+        if not progress.solved:
+            try_fit([progress], known, guessed)
+
+
+def fit_together(group: list[Progress]) -> None:
+    """Fit the failed words of a batch that shares its damage: from the vote of all its words, and then afresh."""
+    votes = np.mean([progress.best.solution.probability for progress in group if progress.best], axis=0)
+    for guessed in votes > 0.5, False:
+        if failed := [progress for progress in group if progress.failed]:
+            try_fit(failed, lost_in_any(group), guessed)
 
 
 def fit_last(group: list[Progress], shared: bool) -> None:
     """Try least squares on each word where it may do better than message passing has."""
-    if shared and any(progress.failed for progress in group):
-        lost = np.any([progress.word.lost for progress in group], axis=0)
-        votes = np.mean([progress.best.solution.damaged for progress in group if progress.best], axis=0)
-        for guessed in votes > 0.5, False:
-            if failed := [progress for progress in group if progress.failed]:
-                try_fit(failed, lost, guessed)
-
+    if shared:
+        fit_together(group)
     for progress in group:
-        word, best = progress.word, progress.best
-        if not best or progress.solved or len(word.extra):  # least squares does not weigh the samples
-            continue
-        if best.ok and not is_unsure(progress, best):
-            continue
-        short = word.Q.shape[0] - word.losses <= FEW_CHECKS
-        starts: list[tuple[Array, Array | bool]] = []
-        if short or word.losses or progress.masses:
-            starts.append((progress.given, False))
-        if short or best.summary.received_noise > DEEP_FALL * best.summary.mse:  # what was found is worth starting from
-            starts.insert(0 if best.ok else len(starts), (word.lost, best.solution.odds > 1))
-        for known, guessed in starts:
-            if not progress.solved:
-                try_fit([progress], known, guessed)
+        best = progress.best
+        weighted = len(progress.word.extra)  # and least squares does not weigh the samples
+        if best and not weighted and not progress.solved and (not best.ok or is_unsure(progress, best)):
+            fit_again(progress, best)

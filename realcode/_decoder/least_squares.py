@@ -20,7 +20,6 @@ class Fit(NamedTuple):
 
     damaged: Array  # (m,) the set
     error: Array  # (B, m) the fitted damage, which is zero outside it
-    residual: Array  # (B, P) what it leaves of the syndromes
     gain: float  # the energy of its error, over the variance of the background noise
     p_value: float = 0.0  # at most this is the chance that noise alone would let a search fit so well
     ambiguous: bool = False  # whether another set of the same size fits as well
@@ -48,7 +47,7 @@ def fit_directly(Q: Checks, h: Array, damaged: Array, inverse: Array | None = No
     error = np.zeros((len(h), Q.shape[1]), h.dtype)
     for _ in range(2):  # the second round corrects the rounding of the first
         error[:, damaged] += times(h - Q.apply(error), inverse.T)
-    return Fit(damaged, error, h - Q.apply(error), float(np.sum(abs(inverse) ** 2)))
+    return Fit(damaged, error, float(np.sum(abs(inverse) ** 2)))
 
 # %% ../../nbs/library/decoder/least_squares.ipynb #a85660a3
 STEPS_PER_CHECK = 8  # LSQR steps for each check: it needs at most one in exact arithmetic, and up to five with rounding
@@ -63,7 +62,7 @@ PROBE_NOISE = 1e-9  # the noise on the probe: its effect is far above rounding, 
 def fit_iteratively(Q: Checks, h: Array, damaged: Array) -> Fit:
     """Least squares by LSQR, which needs only products with Q. One more solve, of known damage, tests the set."""
     (P, m), rng = Q.shape, np.random.default_rng(0)
-    steps = STEPS_PER_CHECK * P if len(Q.wiring.checks) == 1 else min(STEPS_PER_CHECK * P, CHAIN_STEPS)
+    steps = min(STEPS_PER_CHECK * P, CHAIN_STEPS) if Q.wiring.has_blocks else STEPS_PER_CHECK * P
 
     def solve(syndrome: Array) -> Array:
         return reproject(on_vectors(Q, syndrome.dtype), syndrome, np.zeros(m, syndrome.dtype), damaged, steps)
@@ -73,4 +72,4 @@ def fit_iteratively(Q: Checks, h: Array, damaged: Array) -> Fit:
     if missed > PROBE_NOISE:
         raise LinAlgError("some damage to these samples is a codeword")
     error = np.array([solve(syndrome) for syndrome in h])
-    return Fit(damaged, error, h - Q.apply(error), float(missed / PROBE_NOISE**2))
+    return Fit(damaged, error, float(missed / PROBE_NOISE**2))

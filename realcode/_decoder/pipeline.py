@@ -92,18 +92,18 @@ def solve(checks: Checks, words: list[Word], request: Request) -> list[Result]:
 # %% ../../nbs/library/decoder/pipeline.ipynb #04a0b703
 def by_l1(word: Word, referee: Result, variant: str) -> Result:
     """Decode by ℓ1 minimisation, and judge the answer by its distance from the `referee`'s."""
-    Q = word.Q
-    gross = l1(Q, word.h, referee.solution.eps, word.lost, variant)
+    gross = l1(word.Q, word.h, referee.solution.eps, word.lost, variant)
     error = np.zeros_like(word.y) if gross is None else gross
-    error = error + Q.adjoint(word.h - Q.apply(error[None]))[0]
+    error = error + word.residual(error)
     distance = float(power(error - referee.solution.error))
-    x = Q.message((word.y - error)[None])[0]
-    solution = referee.solution._replace(x=x, error=error, mse=referee.solution.mse + distance, steps=0)
+    solution = referee.solution._replace(
+        x=word.message(error), error=error, mse=referee.solution.mse + distance, steps=0
+    )
     summary = referee.summary._replace(distance=distance, ambiguous=referee.summary.ambiguous or gross is None)
     return Result(solution, summary, *judge(summary), referee.significant)
 
 # %% ../../nbs/library/decoder/pipeline.ipynb #7bdc762d
-MIN_THREADED_LENGTH = 2**11  # a shorter word spends most of its time in Python, where threads only get in the way
+MIN_THREADED_LENGTH = 2**12  # a shorter word is mostly Python; two threads were measured to break even near 3,000
 
 
 def decode_batch(checks: Checks, batch: Array, variance: Array | None, suspect: Array | None, request: Request) -> Any:

@@ -32,7 +32,7 @@ def gross_errors_in(word: Word, result: Result) -> tuple[float, float]:
         gross = solution.error.take(np.flatnonzero((solution.z2 > CORE_RADIUS**2) > word.lost))
         return len(gross) / m, float(power(gross)) * len(gross) / m if len(gross) else 0.0
     noise = float(power(solution.error * ~word.lost)) + solution.mse
-    return float(np.mean(solution.damaged * ~word.lost)), max(noise - solution.eps, 0.0)
+    return float(np.mean(solution.probability * ~word.lost)), max(noise - solution.eps, 0.0)
 
 # %% ../../nbs/library/decoder/reports.ipynb #f83f226d
 class Report(NamedTuple):
@@ -95,5 +95,5 @@ def report(word: Word, result: Result, request: Request) -> Report:
         iterations=solution.steps,
         channel=channel,
         bound=bound,
-        damaged=word.Q.from_blocks(solution.damaged).astype(float),
+        damaged=word.Q.from_blocks(solution.probability).astype(float),
     )

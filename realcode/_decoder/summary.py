@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['EXACT', 'CORE_RADIUS', 'UNUSUAL', 'SAMPLES_PER_SPARE_CHECK', 'ACCOUNTED', 'MIN_DISTORTION', 'MAX_GAIN_RATIO',
            'BORROWED_CHECKS', 'MAX_IMBALANCE', 'is_exact', 'shape_of_noise', 'rounding_noise', 'gain_loss',
-           'crowded_blocks', 'imbalance', 'Summary', 'summarise']
+           'crowded_blocks', 'noise_by_block', 'imbalance', 'Summary', 'summarise']
 
 # %% ../../nbs/library/decoder/summary.ipynb #d5816374
 from itertools import pairwise
@@ -14,9 +14,10 @@ import numpy as np
 
 from .bound import DOUBTFUL, MIN_SPARE_CHECKS, MIN_SPARE_SHARE, CheckGroup
 from .solutions import Solution
-from .words import Word, stated_floor
+from .words import Word
 from .._kernels.layout import as_planes
 from .._kernels.scans import core_sums, regression_sums
+from .._matrices.operators import Checks
 from ..textbook.problem import Array, power
 
 # %% ../../nbs/library/decoder/summary.ipynb #c8c62766
@@ -101,14 +102,18 @@ def crowded_blocks(word: Word, solution: Solution) -> list[CheckGroup]:
     return blocks
 
 
-def imbalance(word: Word, solution: Solution, damaged: Array) -> tuple[float, bool]:
+def noise_by_block(Q: Checks, noise: Array, damaged: Array) -> Array:
+    """The power of `noise` on the undamaged samples of each block. It is never quite zero."""
+    starts = Q.wiring.columns[:-1]
+    counts = np.add.reduceat(~damaged, starts, dtype=int)
+    return np.asarray(np.add.reduceat(abs(noise * ~damaged) ** 2, starts) / np.maximum(counts, 1) + 1e-300)
+
+
+def imbalance(word: Word, solution: Solution) -> tuple[float, bool]:
     """The residual's power in its loudest block over its mean, and whether it dies away from there."""
-    starts = word.Q.wiring.columns[:-1]
-    energies = np.add.reduceat(abs(solution.error) ** 2 * ~damaged, starts) + 1e-300
-    levels = energies / np.diff(word.Q.wiring.columns)
-    noise = np.sort(energies / np.maximum(np.add.reduceat(~damaged, starts, dtype=int), 1))
-    quiet = noise[min(max(len(noise) // 4, 2), len(noise) - 1)]  # the lower quartile, or the third quietest
-    return float(levels.max() / levels.mean()), bool(MAX_IMBALANCE * quiet < noise.mean())
+    levels = np.sort(noise_by_block(word.Q, solution.error, solution.damaged))
+    quiet = levels[min(max(len(levels) // 4, 2), len(levels) - 1)]  # the lower quartile, or the third quietest
+    return float(levels[-1] / levels.mean()), bool(MAX_IMBALANCE * quiet < levels.mean())
 
 # %% ../../nbs/library/decoder/summary.ipynb #1ea9719c
 class Summary(NamedTuple):
@@ -143,10 +148,9 @@ class Summary(NamedTuple):
 def summarise(word: Word, solution: Solution) -> Summary:
     """Measure a solution."""
     P, m = word.Q.shape
-    damaged = solution.odds > 1
+    damaged = solution.damaged
     picks = abs(solution.error.take(np.flatnonzero(damaged > solution.given))) ** 2
-    background = stated_floor(word)
-    eps = max(solution.eps, background)
+    eps = max(solution.eps, word.stated_noise)
 
     if word.coded:
         size, hidden = gain_loss(word, solution, damaged | (word.extra > eps) if len(word.extra) else damaged)
@@ -159,13 +163,13 @@ def summarise(word: Word, solution: Solution) -> Summary:
     gaussian = kurtosis < UNUSUAL
     accounted = False
     if not gaussian or spread < size / 2:  # only then does it matter
-        accounted = eps < ACCOUNTED * max(background, size * rounding_noise(word.received))
+        accounted = eps < ACCOUNTED * max(word.stated_noise, size * rounding_noise(word.received))
 
     blocks, loudest = [], 1.0
-    if len(word.Q.wiring.columns) > 2:
+    if word.Q.wiring.has_blocks:
         blocks = crowded_blocks(word, solution)
         if not solution.extrinsic:
-            loudest, lopsided = imbalance(word, solution, damaged)
+            loudest, lopsided = imbalance(word, solution)
             overlooked |= lopsided
 
     return Summary(

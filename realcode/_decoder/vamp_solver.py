@@ -11,8 +11,8 @@ from typing import Any, cast
 
 import numpy as np
 
+from .fixpoints import Fixpoint
 from .hypotheses import Component, Model
-from .solutions import Fixpoint
 from .words import Word
 from .._kernels.denoiser import COMPONENT, Samples, f32
 from .._kernels.layout import as_planes, filled, from_planes
@@ -34,9 +34,8 @@ def first_state(word: Word, model: Model, evidence: Array, damping: float | None
     wiring = word.Q.wiring
     rows, L = wiring.dealt.shape
     parts, m = word.outputs.shape
-    coupled = len(wiring.route) > 0
     if damping is None:
-        damping = 0.0 if coupled and m // L >= LARGE_BLOCK else DAMPING
+        damping = 0.0 if wiring.has_blocks and m // L >= LARGE_BLOCK else DAMPING
 
     a, rbar = np.zeros((2, parts, m), f32)
     odds, z2 = np.empty((2, m), f32)
@@ -45,7 +44,7 @@ def first_state(word: Word, model: Model, evidence: Array, damping: float | None
     return State(
         outputs=word.outputs,
         a=a,
-        Ca=np.zeros((parts, m), f32) if coupled else a,
+        Ca=np.zeros((parts, m), f32) if wiring.has_blocks else a,
         rbar=rbar,
         noise=np.empty((parts, m)),
         damage=np.empty((parts, m * watched), f32),
@@ -75,6 +74,16 @@ class VampRun(ABC):
         self.state = first_state(word, model, evidence, damping, watched)
         self.status = self.state.status
         self.odds = self.state.samples.odds
+        if model.power:
+            self.start_from_prior(model.power)
+
+    def start_from_prior(self, power: float) -> None:
+        """Take half a step, in which the rows say only that the codeword is zero, give or take its power."""
+        state = self.state
+        state.rbar[:] = self.word.Q.to_middle(self.word.planes)
+        state.rows["tau"] = state.rows["level"] = power
+        self.status["steps"] = -1
+        advance(self.wiring, state, COLUMNS | SCHEDULE, 1, 0, 1)
 
     @abstractmethod
     def transform(self, planes: Array) -> Array:
@@ -220,7 +229,6 @@ class MatrixVampRun(VampRun):
         advance(self.wiring, state, REVIEW | COLUMNS | SCHEDULE, 1, 0, 1)
 
     def estimate(self) -> tuple[Array, Array]:
-        word = self.word
         error = from_planes(self.with_base(self.state.noise))
-        error += word.Q.adjoint(word.h - word.Q.apply(error[None]))[0]  # what single precision left on the checks
-        return word.Q.message((word.y - error)[None])[0], error
+        error += self.word.residual(error)  # what single precision left on the checks
+        return self.word.message(error), error

@@ -135,6 +135,10 @@ class Wiring(NamedTuple):
     column_signs: Array
     row_signs: Array  # empty if G is not ours
 
+    @property
+    def has_blocks(self) -> bool:
+        return len(self.route) > 0
+
 
 def single_block(m: int, checks: int) -> Wiring:
     """One column and one row, with C the identity and G any matrix whose first rows are the checks."""

@@ -22,12 +22,7 @@ from numba.extending import overload
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 OPTIONS = {
-    "fastmath": {
-        "reassoc",
-        "contract",
-        "arcp",
-        "nsz",
-    },  # sums may be reordered, but infinity and NaN keep their meaning
+    "fastmath": {"reassoc", "contract", "arcp", "nsz"},  # sums may be reordered, but NaN and infinity are kept
     "error_model": "numpy",  # dividing by zero raises nothing, so a loop has no exits
 }
 

@@ -67,9 +67,7 @@ def refit(components: Array, s: Array, sums: Array, at_floor: bool) -> None:
 
 # %% ../../nbs/library/kernels/learning.ipynb #f9bf2748
 SIGNIFICANT = 3.0  # standard deviations: chance passes this in about one step of a thousand
-DEEP_FALL = (
-    30.0  # a residual that has fallen by this factor is past the bottleneck of every state evolution that we know
-)
+DEEP_FALL = 30.0  # a fall of the residual that is past the bottleneck of every state evolution that we know
 STALLED_STEPS = 15  # without progress, after which an excess is no longer a passing mismatch
 
 

@@ -110,7 +110,7 @@ def schedule(wiring: Wiring, state: State) -> None:
             awake = True
     status.steps += 1
     status.live = awake and status.idle < PATIENCE
-    if state.settings.learn and status.live:
+    if state.settings.learn and status.live and status.steps > 0:
         at_floor = status.idle > 0 and status.first / status.highest > DEEP_FALL
         refit(state.components, state.s, state.sums, at_floor)
 

@@ -27,7 +27,7 @@ COLUMN = record_of(
     "pending",
 )
 STATUS = record_of(
-    "steps",  # taken so far
+    "steps",  # taken so far; the half step from a prior is number -1
     "live",  # whether there are more to take
     "eps",  # ε
     "misfit",  # ln(measured / predicted) for the power of the residual

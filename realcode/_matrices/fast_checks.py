@@ -125,21 +125,25 @@ class FastChecks(Checks):
     def from_blocks(self, samples: Array) -> Array:
         return samples.take(self.inverse_order, axis=-1)
 
+    def to_middle(self, planes: Array) -> Array:
+        wiring, values = self.wiring, planes.copy()
+        if not wiring.has_blocks:
+            return values
+        mix_planes(values, wiring.columns, wiring.column_signs, False)
+        return values.take(wiring.route, axis=-1)
+
     def forward(self, planes: Array) -> Array:
         """U times each vector."""
         checkpoint()
-        wiring, values = self.wiring, planes.copy()
-        if len(wiring.route):
-            mix_planes(values, wiring.columns, wiring.column_signs, False)
-            values = values.take(wiring.route, axis=-1)
-        mix_planes(values, wiring.rows, wiring.row_signs, False)
-        return values
+        outputs = self.to_middle(planes)
+        mix_planes(outputs, self.wiring.rows, self.wiring.row_signs, False)
+        return outputs
 
     def backward(self, outputs: Array) -> Array:
         """Uᵀ times each vector. The argument is overwritten."""
         wiring = self.wiring
         mix_planes(outputs, wiring.rows, wiring.row_signs, True)
-        if not len(wiring.route):
+        if not wiring.has_blocks:
             return outputs
         values = np.empty_like(outputs)
         values[..., wiring.route] = outputs

@@ -92,6 +92,10 @@ class Checks(ABC):
         """The inverse."""
         return samples
 
+    def to_middle(self, planes: Array) -> Array:
+        """C times each vector, as a new array. With one block, C is the identity."""
+        return planes.copy()
+
     def forward(self, planes: Array) -> Array:
         """m outputs of a transform of one word, shape (parts, m), with its syndrome at the `check_outputs`."""
         h = as_planes(self.apply(from_planes(planes)[None])[0])
@@ -177,10 +181,10 @@ class GaussianSpectrum(Checks):
     """Orthonormal checks, weighted so that their singular values are those of a Gaussian matrix."""
 
     def __init__(self, Q: Checks) -> None:
-        self.Q, self.shape, theta, gains = Q, Q.shape, np.linspace(0, np.pi, 1002)[1:-1], []
-        for checks, values in zip(
-            Q.wiring.checks, np.diff(Q.wiring.rows), strict=True
-        ):  # quantiles of the Marchenko–Pastur law
+        self.Q, self.shape = Q, Q.shape
+        theta = np.linspace(0, np.pi, 1002)[1:-1]
+        gains = []  # quantiles of the Marchenko–Pastur law
+        for checks, values in zip(Q.wiring.checks, np.diff(Q.wiring.rows), strict=True):
             square = 1 + checks / values + 2 * np.sqrt(checks / values) * np.cos(theta)
             mass = np.cumsum(np.sin(theta) ** 2 / square)
             gains.append(np.sqrt(np.interp((np.arange(checks) + 0.5) / checks, mass / mass[-1], square)))

@@ -192,7 +192,7 @@ class System:
         rho, gross_power = gross_errors_in(word, result)
         return Outcome(
             error=solution.error * word.scale,
-            damaged=solution.damaged,
+            damaged=solution.probability,
             mse=solution.mse * unit,
             bound=result.bound * unit,
             ok=result.ok,
