@@ -78,8 +78,9 @@ def is_background(summary: Summary, bound: float) -> bool:
 def visible_error(summary: Summary) -> float:
     """A bound on the error, as far as it leaves a trace in the checks."""
     mse = summary.mse
-    error = max(inflation(summary.whole, mse) * mse + summary.gain_loss, MIN_FACTOR * mse)
-    return summary.imbalance * error + MAX_ROUNDING_GAIN * summary.rounding
+    worst = summary.imbalance * mse  # as the loudest block would have it
+    error = max(inflation(summary.whole, mse) * worst + summary.gain_loss, MIN_FACTOR * worst)
+    return error + MAX_ROUNDING_GAIN * summary.rounding
 
 
 def block_error(summary: Summary) -> float:
