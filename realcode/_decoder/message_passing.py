@@ -39,7 +39,7 @@ def start(checks: Checks, word: Word, model: Model, evidence: Array, request: Re
     return AmpRun(word, model, checks.for_amp, evidence, damping if request.damping is None else request.damping)
 
 # %% ../../nbs/library/decoder/message_passing.ipynb #bd263bfe
-SAMPLES_PER_THREAD = 25_000  # with fewer, handing the work over costs more than it saves
+SAMPLES_PER_THREAD = 40_000  # measured: two threads lose on a word of 55,000 samples, and win on one of 110,000
 SAMPLES_PER_CALL = 2**22  # times steps: about a twentieth of a second, after which Ctrl-C is heard
 MIN_NEW_EVIDENCE = 0.01  # a mean change in the outside evidence, in nats, for which all of a word's columns run again
 
