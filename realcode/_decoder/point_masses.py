@@ -32,11 +32,15 @@ MISS_COST = 6.0  # checks lost to a member that is left out, as against one lost
 
 def densest(values: Array) -> tuple[float, float] | None:
     """The centre and the half-width of the window in which real `values` pile up most, if they do anywhere."""
-    ordered, k = np.sort(values), max(MIN_MEMBERS - 1, len(values) // 100)
     if len(values) < 2 * MIN_MEMBERS:
         return None
-    spans, repeats = ordered[k:] - ordered[:-k], np.searchsorted(ordered, ordered, "right") - np.arange(len(values))
+    # The centre is the commonest value, or else the middle of the narrowest run of k + 1.
+    ordered = np.sort(values)
+    k = max(MIN_MEMBERS - 1, len(values) // 100)
+    spans = ordered[k:] - ordered[:-k]
+    repeats = np.searchsorted(ordered, ordered, "right") - np.arange(len(values))
     centre = ordered[np.argmin(spans) + k // 2 if spans.min() > 0 else np.argmax(repeats)]
+    # Windows of many widths are each tested against their sidebands, as Poisson counts.
     widest = MAX_WIDTH * (ordered[len(values) * 9 // 10] - ordered[len(values) // 10]) / 2.56  # as for a Gaussian
     distances = np.sort(abs(values - centre))
     widths = np.append(0, widest * 2.0 ** np.arange(-40, 0.1, 0.5))
@@ -49,6 +53,7 @@ def densest(values: Array) -> tuple[float, float] | None:
     best = np.argmax(evidence)
     if evidence[best] <= np.log(len(values)) + MIN_EVIDENCE:
         return None
+    # The best one is widened to take in the tails of its members.
     members = values[abs(values - centre) <= widths[best]]
     tails = members.std() * np.sqrt(2 * np.log(MISS_COST * inside[best] / expected[best]))  # where the costs balance
     middle = np.median(members)
@@ -69,7 +74,8 @@ MAX_MASSES = 6  # point masses in a word: four rails and a circle in the complex
 
 def find_point_masses(word: Array, lost: Array) -> list[PointMass]:
     """The point masses in one received word."""
-    features, free = [word.real, word.imag, abs(word)] if np.iscomplexobj(word) else [word], ~lost
+    features = [word.real, word.imag, abs(word)] if np.iscomplexobj(word) else [word]
+    free = ~lost
     found: list[PointMass] = []
     for feature in features:
         while len(found) < MAX_MASSES and (window := densest(feature[free])):

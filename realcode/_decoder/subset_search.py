@@ -25,7 +25,8 @@ def independent_words(residual: Array) -> float:
 
 def log_p_value(left: float, P: int, m: int, K: int, words: float) -> float:
     """ln of a bound on the chance that some K of m columns leave only the share `left` of P checks' worth of noise."""
-    a, b, left = words * (P - K) / 2, words * K / 2, min(max(left, 1e-300), 1)
+    a, b = words * (P - K) / 2, words * K / 2
+    left = min(max(left, 1e-300), 1)
     tail = np.log(chance) if (chance := betainc(a, b, left)) > 0 else a * np.log(left) - np.log(a) - betaln(a, b)
     return float(tail - np.log(m + 1) - betaln(K + 1, m - K + 1)) if K else 0.0
 
@@ -44,10 +45,16 @@ def search(Q: Array, h: Array, floor: float, ridge: float) -> tuple[list[int], f
     It takes the columns that are least likely to be chance, and any later one that surely is not. Energy below `floor`
     per check is rounding. Directions of h with more than `ridge` of the strongest one's energy count equally.
     """
-    Q, h, (P, m), parts = Q.astype(h.dtype), h.copy(), Q.shape, 2 if np.iscomplexobj(h) else 1
-    energy, path, found, left = np.sum(abs(h) ** 2), [], 0, np.sum(abs(h) ** 2) / len(h)
-    first, least = energy, 0.0
-    ridge, words = ridge * np.linalg.norm(h, 2) ** 2, parts * independent_words(h)
+    P, m = Q.shape
+    Q = Q.astype(h.dtype)
+    parts = 2 if np.iscomplexobj(h) else 1
+    words = parts * independent_words(h)
+    ridge *= np.linalg.norm(h, 2) ** 2
+    first = energy = np.sum(abs(h) ** 2)
+    path: list[int] = []
+    found = 0  # how much of the path to keep
+    left = energy / P  # what that leaves on each spare check
+    least = 0.0  # ln of the least p-value so far
     for spare in range(P - 1, 0, -1):
         lengths = power(Q.T) * P
         if energy <= floor * P or lengths.max() <= DEPENDENT:
@@ -56,17 +63,19 @@ def search(Q: Array, h: Array, floor: float, ridge: float) -> tuple[list[int], f
         if h.shape[1] > 1:
             directions, values, _ = singular(h)
             weighed = directions * values / np.sqrt(values**2 + ridge)
-        best = int(np.argmax(np.where(lengths > DEPENDENT, power(Q.T @ weighed.conj()) / (lengths + 1e-300), -1)))
+        explained = power(Q.T @ weighed.conj()) / (lengths + 1e-300)
+        best = int(np.argmax(np.where(lengths > DEPENDENT, explained, -1)))
         direction = Q[:, best] / np.sqrt(lengths[best])
         Q, h = (part - np.outer(direction, direction.conj() @ part) for part in (Q, h))
         before, energy = energy, max(np.sum(abs(h) ** 2), floor * spare)
-        words = (
-            parts * independent_words(h) if spare > 1 else words
-        )  # one check alone cannot show how alike the words are
+        if spare > 1:  # one check alone cannot show how alike the words are
+            words = parts * independent_words(h)
         path.append(best)
         overall = log_p_value(energy / first, P, m, len(path), words)
         if overall < least or log_p_value(energy / before, spare + 1, m, 1, words) < np.log(FALSE_ALARM):
-            found, left, least = len(path), energy / spare, min(overall, least)
+            found = len(path)
+            left = energy / spare
+            least = min(overall, least)
     return path[:found], float(left)
 
 # %% ../../nbs/library/decoder/subset_search.ipynb #5962a5e7
@@ -77,8 +86,10 @@ def has_rival(Q: Array, h: Array, chosen: Array, noise: float) -> bool:
     """Whether one of the chosen columns of Q could be swapped for another, with no loss beyond the noise."""
     inverse, spare = decompose(Q[:, chosen])
     own = inverse / np.linalg.norm(inverse, axis=1, keepdims=True)  # the check that sees each, and no other chosen
-    others, rest = Q[:, ~chosen], spare @ Q[:, ~chosen]
-    lengths, overlaps = np.sum(abs(rest) ** 2, axis=0), rest.conj().T @ (spare @ h)
+    others = Q[:, ~chosen]
+    rest = spare @ others
+    lengths = np.sum(abs(rest) ** 2, axis=0)
+    overlaps = rest.conj().T @ (spare @ h)
     for column, size in zip(own @ others, own @ h, strict=True):
         explained = np.sum(abs(np.outer(column.conj(), size) + overlaps) ** 2, axis=1)
         energy = np.sum(abs(size) ** 2)
@@ -93,7 +104,8 @@ def choose(Q: Array, h: Array, guessed: Array, floor: float) -> tuple[Array, flo
 
     With them comes `Fit.p_value`, or infinity if another set fits as well.
     """
-    words, chosen = h.shape[1], guessed.copy()
+    words = h.shape[1]
+    chosen = guessed.copy()
     if words > len(h):
         h = qr(h.conj().T, mode="r")[0][: len(h)].conj().T  # the same energies, in fewer words
     spare = decompose(Q[:, chosen])[1]
@@ -104,8 +116,10 @@ def choose(Q: Array, h: Array, guessed: Array, floor: float) -> tuple[Array, flo
     noise = max(np.sum(abs(spare @ h) ** 2) / len(spare) / words, floor)
     sizes = np.sum(abs(inverse @ h) ** 2, axis=1) / np.sum(abs(inverse) ** 2, axis=1)
     chosen[chosen] = sizes > noise * (words + (DOUBTFUL - 1) * words**0.5)
-    if not chosen.any() or has_rival(Q, h, chosen, noise):
-        return chosen, np.inf if chosen.any() else 0.0
+    if not chosen.any():
+        return chosen, 0.0
+    if has_rival(Q, h, chosen, noise):
+        return chosen, np.inf
     rest = decompose(Q[:, chosen])[1] @ h
     left = max(np.sum(abs(rest) ** 2), floor * len(rest) * words) / np.sum(abs(h) ** 2)
     worth = independent_words(rest if len(rest) > 1 else h) * (2 if np.iscomplexobj(h) else 1)
