@@ -38,7 +38,7 @@ class Decoded:
     error: the estimate of all that the channel added, shape (..., m). A missing sample counts as a received zero.
     ok: whether the error was taken down to the background noise; with a `tolerance`, whether `bound` is within it.
     mse: the decoder's own measurement of mean(|x̂ - x|²), after a failure too.
-    iterations: how many steps of message passing it took; 0 for ℓ1.
+    iterations: how many steps of message passing it took; 0 for ℓ1, or if least squares was enough.
     channel: the channel that was stated, if the data bore it out, or else the `Channel` that was learned.
     bound: the true mean(|x̂ - x|²) exceeds this less than once in a million words. Infinite if nothing can be said.
     damaged: the probability that each sample was damaged, shape (..., m). It is 1 for a lost sample.
@@ -221,6 +221,7 @@ class BaseCode(ABC):
         """Correct `received`, shape (..., m). NaN, infinite and masked entries are lost samples.
 
         channel: the noise, if known. Without it, or if the data contradict it, the decoder learns it.
+            So it does for a `FaultChannel`: to state its background noise, pass `Channel(0, eps)`.
         method: "vamp", "amp" (the paper's), "l1", or "auto" for the best one for this code.
         signal: a prior on the entries of the message, for joint source and channel decoding.
         variant: the constraint of the ℓ1 decoder, "socp" or "lp".

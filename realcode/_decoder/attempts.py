@@ -51,7 +51,7 @@ def point_masses(progress: Progress, request: Request) -> Model | None:
 
 
 def errors_alone(progress: Progress, request: Request) -> Model | None:
-    misled = request.shared or len(progress.word.suspect)
+    misled = request.pooled or len(progress.word.suspect)
     return gross_errors(progress.word) if misled and progress.failed and not progress.masses else None
 
 

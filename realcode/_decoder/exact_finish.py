@@ -34,21 +34,23 @@ QUICK_LSQR_CHECKS = 512  # beyond so many, LSQR on a well conditioned set is qui
 WELL_CONDITIONED = 0.75  # while the set takes less than this share of the checks, LSQR needs few steps
 
 
-def finish(Q: Checks, h: Array, known: Array, guessed: Array, floor: float) -> Fit:
+def finish(Q: Checks, h: Array, known: Array, guessed: Array, rounding: float) -> Fit:
     """Fit the samples that are known or guessed to be damaged in the words with syndromes h, and any others found.
 
-    A residual of power `floor` is rounding. It raises LinAlgError if the checks leave more than one answer.
+    It raises LinAlgError if the checks leave more than one answer.
     """
-    (P, m), damaged = Q.shape, known | guessed
+    P, m = Q.shape
+    damaged = known | guessed
     direct = P <= DIRECT_CHECKS and P * m <= DIRECT_ENTRIES
     if damaged.sum() > P:
         raise LinAlgError("there are more damaged samples than checks")
     if direct and 1 < P - damaged.sum() <= min(np.sqrt(SEARCH_WORK / m), FEW_CHECKS if len(h) == 1 else P):
         inverse, spare = decompose(Q.columns(known))
         chosen = np.zeros(m, bool)
-        chosen[~known], chance = choose(Q.adjoint(spare.conj()).conj()[:, ~known], spare @ h.T, guessed[~known], floor)
+        spare_checks = Q.adjoint(spare.conj()).conj()[:, ~known]
+        chosen[~known], p_value, ambiguous = choose(spare_checks, spare @ h.T, guessed[~known], rounding)
         fit = fit_directly(Q, h, known | chosen, None if chosen.any() else inverse)
-        return fit._replace(p_value=min(chance, 1.0), ambiguous=chance == np.inf)
+        return fit._replace(p_value=p_value, ambiguous=ambiguous)
     quick = P > QUICK_LSQR_CHECKS and damaged.sum() < WELL_CONDITIONED * P and len(h) == 1
     return fit_directly(Q, h, damaged) if direct and not quick else fit_iteratively(Q, h, damaged)
 
@@ -91,8 +93,8 @@ def solution_of_fit(word: Word, stated: Model | None, fit: Fit, b: int, known: A
 
     freedom: float = P - K
     if word.Q.wiring.has_blocks:  # as many as a plain code with this noise gain has
-        freedom = min(max(P / (1 + (fit.gain - K) / max(m - P, 1)), 1), P - K)
-    by_chance = len(fit.error) == 1 or fit.p_value > RISK  # many words leave no room for chance
+        freedom = min(max(P / (1 + (fit.noise_gain - K) / max(m - P, 1)), 1), P - K)
+    by_chance = len(fit.error) == 1 or (fit.p_value or 0.0) > RISK  # many words leave no room for chance
     return Solution(
         x=word.message(error),
         error=error,
@@ -101,7 +103,7 @@ def solution_of_fit(word: Word, stated: Model | None, fit: Fit, b: int, known: A
         z2=z_squared(word.Q, residual, fit.damaged),
         given=known if by_chance else fit.damaged,
         costly=fit.damaged,
-        mse=eps * max(m - P + fit.gain - K, 0) / m,
+        mse=eps * max(m - P + fit.noise_gain - K, 0) / m,
         eps=eps,
         checks=P,
         spare=P - K,

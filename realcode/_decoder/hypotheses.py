@@ -85,17 +85,17 @@ def gaussians(rho: float, noise: float) -> list[Component]:
 
 def gross_errors(word: Word) -> Model:
     """Added errors of any size."""
-    return Model([Component(1 - START_RHO), *gaussians(START_RHO, word.noise)], eps=0.0, learn=True)
+    return Model([Component(1 - START_RHO), *gaussians(START_RHO, word.syndrome_power)], eps=0.0, learn=True)
 
 
 def offsets(word: Word) -> Model:
     """Added errors, mostly near one value or its negative."""
-    centre: complex = (word.noise / START_RHO) ** 0.5
+    centre: complex = (word.syndrome_power / START_RHO) ** 0.5
     if np.iscomplexobj(word.y):
         hints = word.Q.adjoint(word.h[None])[0]
         centre *= np.exp(0.5j * np.angle(np.mean(hints**2 * abs(hints) ** 2)))  # the phase of the largest values
-    pair = [Component(START_RHO / 2, offset=sign * centre, variance=word.noise) for sign in (1, -1)]
-    return Model([Component(1 - START_RHO), *gaussians(START_RHO**2, word.noise), *pair], eps=0.0, learn=True)
+    pair = [Component(START_RHO / 2, offset=sign * centre, variance=word.syndrome_power) for sign in (1, -1)]
+    return Model([Component(1 - START_RHO), *gaussians(START_RHO**2, word.syndrome_power), *pair], eps=0.0, learn=True)
 
 # %% ../../nbs/library/decoder/hypotheses.ipynb #f1e7547c
 RARE_RHO = 0.02  # the weight that gross errors start with, once they alone did not fit
@@ -112,8 +112,8 @@ def any_damage(word: Word, masses: list[PointMass]) -> Model:
 
     flips = MIN_FLIPS
     if not masses and not word.losses:  # if flips alone made the noise, its power is 4ρ(1 - ρ)
-        flips = max(flips, (1 - (1 - min(word.noise / size, 0.99)) ** 0.5) / 2)
-    components = [Component(1 - RARE_RHO), *gaussians(RARE_RHO, min(word.noise, size))]
+        flips = max(flips, (1 - (1 - min(word.syndrome_power / size, 0.99)) ** 0.5) / 2)
+    components = [Component(1 - RARE_RHO), *gaussians(RARE_RHO, min(word.syndrome_power, size))]
     others = [Component(flips, gain=-1)]
     others += [Component(mass.members.mean(), 0, mass.centre, max(mass.variance, word.rounding)) for mass in stuck]
     for other in others:  # each takes its weight from those before it
@@ -126,9 +126,10 @@ def any_damage(word: Word, masses: list[PointMass]) -> Model:
     return model
 
 # %% ../../nbs/library/decoder/hypotheses.ipynb #56b3ba49
-def informed(model: Model, word: Word) -> Model:
+def informed(model: Model, word: Word, has_side_information: bool = False) -> Model:
     """`model` with what the receiver knows of the word: which samples are lost, and their stated variances."""
     if word.losses:
         model = model.with_known(word.lost, ERASED)
-    size = word.power if word.losses or len(word.extra) else model.power
+    wants_prior = word.losses or len(word.extra) or (has_side_information and not model.power)
+    size = word.power if wants_prior else model.power
     return Model(model.components, max(word.min_variance or model.eps, word.rounding), model.learn, size, model.known)

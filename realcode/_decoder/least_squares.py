@@ -20,8 +20,8 @@ class Fit(NamedTuple):
 
     damaged: Array  # (m,) the set
     error: Array  # (B, m) the fitted damage, which is zero outside it
-    gain: float  # the energy of its error, over the variance of the background noise
-    p_value: float = 0.0  # at most this is the chance that noise alone would let a search fit so well
+    noise_gain: float  # the energy of its error, over the variance of the background noise
+    p_value: float | None = None  # if a search chose samples: a bound on the chance that noise would fit so well
     ambiguous: bool = False  # whether another set of the same size fits as well
 
 

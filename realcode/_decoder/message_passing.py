@@ -35,7 +35,8 @@ def start(checks: Checks, word: Word, model: Model, evidence: Array, request: Re
         signal = components_of(request.signal, word.scale) if request.signal else []
         kind = FastVampRun if isinstance(word.Q, FastChecks) else MatrixVampRun
         return kind(word, model, signal, evidence, request.damping, request.callback is not None)
-    damping = CHAIN_DAMPING if model.learn and word.coded and request.default_solver == "amp" else AMP_DAMPING
+    dense_chain = word.coded and request.default_solver == "amp"
+    damping = CHAIN_DAMPING if model.learn and dense_chain else AMP_DAMPING
     return AmpRun(word, model, checks.for_amp, evidence, damping if request.damping is None else request.damping)
 
 # %% ../../nbs/library/decoder/message_passing.ipynb #bd263bfe
@@ -54,12 +55,10 @@ def pass_messages(
     watch: Callable[[list[Array]], None] | None,
 ) -> list[Solution]:
     """Run AMP or VAMP on each word, under its model. Side information or a watcher keeps the words in step."""
-    side = SideInformation(words, request.shared) if use_side_information else None
+    side = SideInformation(words, request.pooled) if use_side_information else None
     runs = []
     for b, word in enumerate(words):
-        model = informed(models[b], word)
-        if side and not model.power:
-            model = model._replace(power=word.power)
+        model = informed(models[b], word, use_side_information)
         runs.append(start(checks, word, model, side.evidence[b].copy() if side else NO_EVIDENCE, request))
 
     m = checks.shape[1]

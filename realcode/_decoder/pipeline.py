@@ -50,7 +50,7 @@ def make_attempt(
     todo = {progress: model for progress in group if (model := attempt.model(progress, request))}
     if not todo:
         return
-    has_side_information = (request.shared and len(group) > 1) or len(group[0].word.suspect) > 0
+    has_side_information = request.pooled or len(group[0].word.suspect) > 0
     solutions = pass_messages(
         checks,
         words=[progress.word for progress in todo],
@@ -70,17 +70,16 @@ def solve(checks: Checks, words: list[Word], request: Request) -> list[Result]:
     """The best result for each of these words."""
     prior = None if request.channel is None else prior_of(request.channel)
     group = [Progress(word, stated_model(word, prior) if prior else None) for word in words]
-    shared = request.shared and len(words) > 1
-    watch = watcher(checks, group, request.callback, request.shape) if request.callback else None
+    watch = None if request.callback is None else watcher(checks, group, request.callback, request.shape)
 
-    fit_first(group, shared)
+    fit_first(group, request)
     for attempt in FIRST_ATTEMPTS:
         make_attempt(attempt, checks, group, request, watch)
     for progress in group:
         look_for_point_masses(progress)
     for attempt in LATER_ATTEMPTS:
         make_attempt(attempt, checks, group, request, watch)
-    fit_last(group, shared)
+    fit_last(group, request)
 
     results = []
     for progress in group:
@@ -132,7 +131,8 @@ def decode_batch(checks: Checks, batch: Array, variance: Array | None, suspect: 
                 field[place] = value
 
     places = list(np.ndindex(lead))
-    groups = [places] if places and (request.shared or request.callback) else [[place] for place in places]
+    together = request.pooled or request.callback is not None
+    groups = [places] if places and together else [[place] for place in places]
     if len(groups) > 1 and m >= MIN_THREADED_LENGTH and request.method != "l1":
         on_all_cores(decode_into_fields, groups)
     else:

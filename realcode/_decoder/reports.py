@@ -91,7 +91,7 @@ def report(word: Word, result: Result, request: Request) -> Report:
         x=unscale(solution.x, scale),
         error=word.Q.from_blocks(error),
         ok=accepts(result.ok, bound, request.tolerance),
-        mse=min(float(solution.mse) * scale * scale / word.rate, HUGE),
+        mse=min(float(solution.mse) * scale * scale / word.rate, bound, HUGE),
         iterations=solution.steps,
         channel=channel,
         bound=bound,

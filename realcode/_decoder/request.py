@@ -7,6 +7,7 @@ __all__ = ['LP_LENGTH', 'L1_LENGTH', 'check_l1_size', 'refuse_own_denoiser', 'Re
 import reprlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import prod
 
 import numpy as np
 
@@ -81,6 +82,11 @@ class Request:
             raise ValueError(
                 f"callback must be a function and method not 'l1', got {self.callback!r} with {self.method!r}"
             )
+
+    @property
+    def pooled(self) -> bool:
+        """Whether there are several words that share their damage."""
+        return bool(self.shared) and prod(self.shape[:-1]) > 1
 
     @property
     def solver(self) -> str:

@@ -29,11 +29,11 @@ MIN_SUSPICION = 0.01  # a stated probability is first taken to be at least this 
 class SideInformation:
     """Outside evidence that the samples of some words are damaged, revised from what each step of a solver finds."""
 
-    def __init__(self, words: list[Word], shared: bool) -> None:
+    def __init__(self, words: list[Word], pooled: bool) -> None:
         self.lost = np.array([word.lost for word in words])
         self.classes = [np.digitize(logit(word.suspect), CLASS_EDGES) for word in words if len(word.suspect)]
         self.pooling = 0.0  # the share of the other words' evidence that counts
-        if shared and len(words) > 1:
+        if pooled:
             self.pooling = (independent_words(np.array([word.h for word in words])) - 1) / (len(words) - 1)
         self.evidence = np.zeros(self.lost.shape, np.float32)
         for b, classes in enumerate(self.classes):

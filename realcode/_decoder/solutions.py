@@ -32,7 +32,7 @@ class Solution(NamedTuple):
     as_stated: bool  # whether the residual also bears out its background noise
     well_modelled: bool = False  # whether a learned model of added noise predicts it, in a code of one block
     ambiguous: bool = False  # whether another answer fits as well
-    mean: complex = 0j  # of the background noise
+    mean: complex = 0.0  # of the background noise; real unless the word is not
     cut_short: bool = False  # then what it took for background noise may still have been falling
     steps: int = 0
 

@@ -39,11 +39,11 @@ def singular(matrix: Array) -> tuple[Array, Array, Array]:
         return svd(matrix, full_matrices=False, lapack_driver="gesvd")
 
 
-def search(Q: Array, h: Array, floor: float, ridge: float) -> tuple[list[int], float]:
+def search(Q: Array, h: Array, rounding: float, ridge: float) -> tuple[list[int], float]:
     """Greedy search for the columns of Q that explain h, shape (checks, words), and the energy left per spare check.
 
-    It takes the columns that are least likely to be chance, and any later one that surely is not. Energy below `floor`
-    per check is rounding. Directions of h with more than `ridge` of the strongest one's energy count equally.
+    It takes the columns that are least likely to be chance, and any later one that surely is not. It stops at the
+    `rounding` on each check. Directions of h with more than `ridge` of the strongest one's energy count equally.
     """
     P, m = Q.shape
     Q = Q.astype(h.dtype)
@@ -57,7 +57,7 @@ def search(Q: Array, h: Array, floor: float, ridge: float) -> tuple[list[int], f
     least = 0.0  # ln of the least p-value so far
     for spare in range(P - 1, 0, -1):
         lengths = power(Q.T) * P
-        if energy <= floor * P or lengths.max() <= DEPENDENT:
+        if energy <= rounding * P or lengths.max() <= DEPENDENT:
             break
         weighed = h
         if h.shape[1] > 1:
@@ -67,7 +67,7 @@ def search(Q: Array, h: Array, floor: float, ridge: float) -> tuple[list[int], f
         best = int(np.argmax(np.where(lengths > DEPENDENT, explained, -1)))
         direction = Q[:, best] / np.sqrt(lengths[best])
         Q, h = (part - np.outer(direction, direction.conj() @ part) for part in (Q, h))
-        before, energy = energy, max(np.sum(abs(h) ** 2), floor * spare)
+        before, energy = energy, max(np.sum(abs(h) ** 2), rounding * spare)
         if spare > 1:  # one check alone cannot show how alike the words are
             words = parts * independent_words(h)
         path.append(best)
@@ -99,28 +99,28 @@ def has_rival(Q: Array, h: Array, chosen: Array, noise: float) -> bool:
     return False
 
 
-def choose(Q: Array, h: Array, guessed: Array, floor: float) -> tuple[Array, float]:
+def choose(Q: Array, h: Array, guessed: Array, rounding: float) -> tuple[Array, float | None, bool]:
     """The columns of Q that h, shape (checks, words), needs, from those guessed and a search.
 
-    With them comes `Fit.p_value`, or infinity if another set fits as well.
+    With them come `Fit.p_value`, and whether another set fits as well.
     """
     words = h.shape[1]
     chosen = guessed.copy()
     if words > len(h):
         h = qr(h.conj().T, mode="r")[0][: len(h)].conj().T  # the same energies, in fewer words
     spare = decompose(Q[:, chosen])[1]
-    tries = [search(spare @ Q, spare @ h, floor * words, ridge) for ridge in RIDGES[: 1 if words == 1 else None]]
+    tries = [search(spare @ Q, spare @ h, rounding * words, ridge) for ridge in RIDGES[: 1 if words == 1 else None]]
     least = min(left for _, left in tries)
     chosen[min((path for path, left in tries if left <= 2 * least), key=len)] = True  # the shortest that fits as well
     inverse, spare = decompose(Q[:, chosen])
-    noise = max(np.sum(abs(spare @ h) ** 2) / len(spare) / words, floor)
+    noise = max(np.sum(abs(spare @ h) ** 2) / len(spare) / words, rounding)
     sizes = np.sum(abs(inverse @ h) ** 2, axis=1) / np.sum(abs(inverse) ** 2, axis=1)
     chosen[chosen] = sizes > noise * (words + (DOUBTFUL - 1) * words**0.5)
     if not chosen.any():
-        return chosen, 0.0
+        return chosen, None, False
     if has_rival(Q, h, chosen, noise):
-        return chosen, np.inf
+        return chosen, 1.0, True
     rest = decompose(Q[:, chosen])[1] @ h
-    left = max(np.sum(abs(rest) ** 2), floor * len(rest) * words) / np.sum(abs(h) ** 2)
+    left = max(np.sum(abs(rest) ** 2), rounding * len(rest) * words) / np.sum(abs(h) ** 2)
     worth = independent_words(rest if len(rest) > 1 else h) * (2 if np.iscomplexobj(h) else 1)
-    return chosen, float(np.exp(min(log_p_value(left, len(Q), Q.shape[1], int(chosen.sum()), worth), 0)))
+    return chosen, float(np.exp(min(log_p_value(left, len(Q), Q.shape[1], int(chosen.sum()), worth), 0))), False

@@ -40,7 +40,7 @@ def first_state(word: Word, model: Model, evidence: Array, damping: float | None
     a, rbar = np.zeros((2, parts, m), f32)
     odds, z2 = np.empty((2, m), f32)
     v = sum(weight * (variance + abs(offset) ** 2) for weight, _, offset, variance in model.components)
-    rounding = max(SINGLE_ROUNDING * word.noise, word.rounding)
+    rounding = max(SINGLE_ROUNDING * word.syndrome_power, word.rounding)
     return State(
         outputs=word.outputs,
         a=a,

@@ -9,7 +9,9 @@ __all__ = ['MAX_RELATIVE_ERROR', 'MAX_OVER_FLOOR', 'NEGLIGIBLE', 'MAX_ROUNDING_G
 from math import e, inf, log
 from typing import NamedTuple
 
-from .bound import MIN_FACTOR, carried, inflation, is_fair, with_unseen
+from scipy.special import stdtrit
+
+from .bound import MIN_FACTOR, RISK, carried, inflation, is_fair, with_unseen
 from .summary import UNUSUAL, Summary
 from .._kernels.learning import DEEP_FALL
 
@@ -62,7 +64,7 @@ def is_faint(summary: Summary, signal: float) -> bool:
 
 def is_background(summary: Summary, bound: float) -> bool:
     """Whether the data alone show that only background noise is left, and that the error is small."""
-    if not summary.learned:  # the stated ε did not hold, and no other was measured
+    if not summary.eps_measured:  # the stated ε did not hold, and no other was measured
         return False
     if summary.exact:
         return is_small(bound, summary.power)
@@ -77,10 +79,14 @@ def is_background(summary: Summary, bound: float) -> bool:
 # %% ../../nbs/library/decoder/verdict.ipynb #5207c492
 def visible_error(summary: Summary) -> float:
     """A bound on the error, as far as it leaves a trace in the checks."""
-    mse = summary.mse
-    worst = summary.imbalance * mse  # as the loudest block would have it
-    error = max(inflation(summary.whole, mse) * worst + summary.gain_loss, MIN_FACTOR * worst)
-    return error + MAX_ROUNDING_GAIN * summary.rounding
+    mse = summary.imbalance * summary.mse  # as the loudest block would have it
+    factor = inflation(summary.whole, summary.mse)
+    if factor == inf:
+        return inf
+    student = -float(stdtrit(summary.whole.spare, RISK))
+    deviations = max(student, factor**0.5)  # selection bias flatters the deviation as much as it does `mse`
+    by_chance = factor * mse + (summary.bend + deviations * summary.bend_deviation) ** 2
+    return max(by_chance, MIN_FACTOR * mse, MIN_FACTOR * summary.bend**2) + MAX_ROUNDING_GAIN * summary.rounding
 
 
 def block_error(summary: Summary) -> float:

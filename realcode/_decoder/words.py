@@ -11,6 +11,7 @@ import numpy as np
 from .._kernels.layout import as_planes, from_planes
 from .._kernels.scans import HUGE, find_lost
 from .._matrices.operators import Checks
+from .._models.channels import TINY
 from ..textbook.problem import Array, power
 
 # %% ../../nbs/library/decoder/words.ipynb #47caa137
@@ -30,10 +31,10 @@ class Word(NamedTuple):
     losses: int  # how many
     outputs: Array  # of `Q.forward`
     h: Array  # the syndrome
-    noise: float  # its power, which is that of all the noise
+    syndrome_power: float  # which is that of all the noise
     power: float  # of the samples that are not lost
     rounding: float  # the variance that floating point leaves in the checks
-    min_variance: float  # the least stated background variance of a sample, or 0
+    min_variance: float  # the least stated background variance of a sample; 0 only if none is stated
     stated_noise: float  # the uniform background noise that those variances amount to
     extra: Array  # each sample's stated variance beyond that; empty if there is none
     suspect: Array  # each sample's stated probability of damage; empty if there is none
@@ -88,7 +89,7 @@ def prepare(
     if len(variance) and losses < m:
         with np.errstate(over="ignore", under="ignore"):
             variance = np.minimum(variance / scale / scale, MAX_VARIANCE)
-        min_variance = stated_noise = float(variance[~lost].min())
+        min_variance = stated_noise = max(float(variance[~lost].min()), TINY)
         if variance[~lost].max() > min_variance:
             extra = np.where(lost, 0, variance - min_variance)
             stated_noise = effective_noise(np.where(lost, 0, variance), P / m)
@@ -106,7 +107,7 @@ def prepare(
         losses=losses,
         outputs=outputs,
         h=h,
-        noise=float(power(h)),
+        syndrome_power=float(power(h)),
         power=size,
         rounding=Q.rounding * max(size, 0.01),
         min_variance=min_variance,
