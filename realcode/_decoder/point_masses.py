@@ -43,7 +43,7 @@ def densest(values: Array) -> tuple[float, float] | None:
     # Windows of many widths are each tested against their sidebands, as Poisson counts.
     widest = MAX_WIDTH * (ordered[len(values) * 9 // 10] - ordered[len(values) // 10]) / 2.56  # as for a Gaussian
     distances = np.sort(abs(values - centre))
-    widths = np.append(0, widest * 2.0 ** np.arange(-40, 0.1, 0.5))
+    widths = widest * 2.0 ** np.arange(-40, 0.1, 0.5)  # even the narrowest takes in rounding
     inside = np.searchsorted(distances, widths, "right")
     reach = np.minimum(distances[np.minimum(inside, len(values) - 1)], widest)  # so a grid of levels is no point mass
     expected = (np.searchsorted(distances, BAND * reach, "right") - inside + 1) / (BAND - 1)
