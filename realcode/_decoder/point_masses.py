@@ -43,7 +43,7 @@ def densest(values: Array) -> tuple[float, float] | None:
     # Windows of many widths are each tested against their sidebands, as Poisson counts.
     widest = MAX_WIDTH * (ordered[len(values) * 9 // 10] - ordered[len(values) // 10]) / 2.56  # as for a Gaussian
     distances = np.sort(abs(values - centre))
-    widths = widest * 2.0 ** np.arange(-40, 0.1, 0.5)  # even the narrowest takes in rounding
+    widths = np.append(0, widest * 2.0 ** np.arange(-40, 0.1, 0.5))
     inside = np.searchsorted(distances, widths, "right")
     reach = np.minimum(distances[np.minimum(inside, len(values) - 1)], widest)  # so a grid of levels is no point mass
     expected = (np.searchsorted(distances, BAND * reach, "right") - inside + 1) / (BAND - 1)
@@ -53,11 +53,11 @@ def densest(values: Array) -> tuple[float, float] | None:
     best = np.argmax(evidence)
     if evidence[best] <= np.log(len(values)) + MIN_EVIDENCE:
         return None
-    # The best one is widened to take in the tails of its members.
+    # The best one is widened to take in the tails of its members, and at least their rounding.
     members = values[abs(values - centre) <= widths[best]]
     tails = members.std() * np.sqrt(2 * np.log(MISS_COST * inside[best] / expected[best]))  # where the costs balance
     middle = np.median(members)
-    return middle, max(min(tails, widest), abs(members - middle).max())
+    return middle, max(min(tails, widest), abs(members - middle).max(), widths[1])
 
 # %% ../../nbs/library/decoder/point_masses.ipynb #05c76f25
 class PointMass(NamedTuple):

@@ -48,7 +48,8 @@ class Result(NamedTuple):
 
 def result_of(word: Word, solution: Solution, significant: bool = False) -> Result:
     summary = summarise(word, solution)
-    overfitted = solution.spare <= 0 and len(summary.whole.picks) > 0  # it chose samples until nothing was left
+    chose_some = len(summary.whole.picks) > 0
+    overfitted = chose_some and np.count_nonzero(solution.costly) >= solution.checks  # and so left no residual
     significant |= word.Q.shape[0] > MANY_CHECKS and not overfitted
     return Result(solution, summary, *judge(summary), significant)
 

@@ -33,7 +33,7 @@ class SideInformation:
         self.lost = np.array([word.lost for word in words])
         self.classes = [np.digitize(logit(word.suspect), CLASS_EDGES) for word in words if len(word.suspect)]
         self.pooling = 0.0  # the share of the other words' evidence that counts
-        if pooled:
+        if pooled and len(words) > 1:  # an attempt may be for only one word of the batch
             self.pooling = (independent_words(np.array([word.h for word in words])) - 1) / (len(words) - 1)
         self.evidence = np.zeros(self.lost.shape, np.float32)
         for b, classes in enumerate(self.classes):

@@ -75,14 +75,14 @@ def hidden_bend(word: Word, solution: Solution, estimate: Array, ignored: Array)
     gain = inner(squares, sizes) / squares.sum()
     curve = estimate * (sizes - gain) * kept  # u|u|, without its part along u
     on_checks = P * power(word.Q.apply(curve[None])[0])
-    whole = power(sizes**2)
-    if on_checks <= EXACT * word.Q.rounding * whole * m:  # the samples have one size, so any bend is a pure gain
+    along_u = gain**2 * power(estimate)  # a loss of gain reaches the samples that were filled in, too
+    if on_checks <= EXACT * word.Q.rounding * along_u * m:  # the samples have one size, so any bend is a pure gain
         return 0.0, 0.0
     visible = on_checks * min(solution.spare / np.count_nonzero(kept), 1) * m / P  # on the spare ones
     residual = (solution.error - solution.mean) * kept
     coefficient = abs(inner(curve, residual)) / visible
     deviation = (m * power(residual) / solution.spare / visible) ** 0.5
-    hidden = max(whole - on_checks / m, 0) ** 0.5
+    hidden = (along_u + max(power(curve) - on_checks / m, 0)) ** 0.5
     return float(hidden * coefficient), float(hidden * deviation)
 
 # %% ../../nbs/library/decoder/summary.ipynb #f2d46b99
