@@ -121,7 +121,7 @@ def fit_together(group: list[Progress]) -> None:
 
 def fit_last(group: list[Progress], request: Request) -> None:
     """Try least squares on each word where it may do better than message passing has."""
-    if request.pooled:
+    if request.pooled and any(progress.failed for progress in group):
         fit_together(group)
     for progress in group:
         best = progress.best

@@ -127,7 +127,7 @@ def any_damage(word: Word, masses: list[PointMass]) -> Model:
 
 # %% ../../nbs/library/decoder/hypotheses.ipynb #56b3ba49
 def informed(model: Model, word: Word, has_side_information: bool = False) -> Model:
-    """`model` with what the receiver knows of the word: which samples are lost, and their stated variances."""
+    """`model` with what the receiver knows of the word: its lost samples, stated variances and, if needed, power."""
     if word.losses:
         model = model.with_known(word.lost, ERASED)
     wants_prior = word.losses or len(word.extra) or (has_side_information and not model.power)

@@ -22,7 +22,7 @@ from .._kernels.learning import SIGNIFICANT
 from ..textbook.problem import power
 
 # %% ../../nbs/library/decoder/progress.ipynb #65db0e5e
-MANY_CHECKS = 128
+MANY_CHECKS = 128  # with no more, the error that a failed attempt reports means nothing
 MAX_MISREPORT = 10.0  # with more, the error that a failed attempt reports is right to within this factor
 
 
