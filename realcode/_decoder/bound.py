@@ -45,6 +45,7 @@ class CheckGroup(NamedTuple):
     freedom: float  # the degrees of freedom that they are worth
     picks: Array  # |ê|² at the samples that the decoder chose to call damaged
     extrinsic: bool  # whether the residual holds no echo of the checks
+    concentrated: bool = False  # whether the error may lie in a single direction
 
 
 def pooled_freedom(checks: Array, spent: Array) -> float:
@@ -74,12 +75,14 @@ def log_choose(m: float, k: float) -> float:
 
 def inflation(group: CheckGroup, mse: float, among: int | None = None) -> float:
     """The factor by which the true error may exceed the measured `mse`. The picks were chosen `among` m samples."""
-    m, P, spare, freedom, picks, _ = group
+    m, P, spare, freedom, picks = group[:5]
     if freedom <= 0:
         return inf
     n = max(m - P, 1)
     magnified = 1 - min(spare / P, 1)
     hidden = max(1 / (1 / n + magnified**2 / freedom), 1)  # magnified noise lies mostly in a few directions
+    if group.concentrated:
+        hidden = 1
 
     fair = inf
     if is_fair(group):

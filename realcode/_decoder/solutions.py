@@ -31,6 +31,7 @@ class Solution(NamedTuple):
     predicted: bool  # whether the user's channel predicts the power of the residual, stuck or not
     as_stated: bool  # whether the residual also bears out its background noise
     well_modelled: bool = False  # whether a learned model of added noise predicts it, in a code of one block
+    concentrated: bool = False  # whether its error may lie in a single direction
     ambiguous: bool = False  # whether another answer fits as well
     mean: complex = 0.0  # of the background noise; real unless the word is not
     cut_short: bool = False  # then what it took for background noise may still have been falling

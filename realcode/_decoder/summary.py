@@ -182,7 +182,7 @@ def summarise(word: Word, solution: Solution) -> Summary:
 
     return Summary(
         rate=word.rate,
-        whole=CheckGroup(m, P, solution.spare, solution.freedom, picks, solution.extrinsic),
+        whole=CheckGroup(m, P, solution.spare, solution.freedom, picks, solution.extrinsic, solution.concentrated),
         blocks=blocks,
         mse=max(solution.mse, word.rounding),
         imbalance=loudest,
