@@ -9,7 +9,7 @@ MEASURE := REALCODE_MEASURE=1 $(BIN)/python tools/run_notebooks.py
 # BLAS threads slow small decodes down badly whenever another process is busy.
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test test-newest test-oldest test-programs test-browser lab docs export notebooks figures measure verdicts links calibrate bench
+.PHONY: demo test test-newest test-oldest test-programs test-browser lab docs export notebooks figures measure verdicts recoveries links calibrate bench
 
 demo: $(VENV)/.package
 	$(BIN)/python -m realcode
@@ -61,6 +61,9 @@ measure: $(VENV)/.dev
 verdicts: $(VENV)/.dev
 	$(MEASURE) nbs/evidence/verdicts.ipynb
 
+recoveries: $(VENV)/.dev
+	$(MEASURE) nbs/evidence/recovery.ipynb
+
 links: $(VENV)/.dev
 	$(MEASURE) nbs/evidence/links.ipynb
 
@@ -68,7 +71,7 @@ calibrate: $(VENV)/.dev
 	$(MEASURE) nbs/evidence/calibration.ipynb
 
 bench: $(VENV)/.dev
-	$(MEASURE) nbs/evidence/benchmarks.ipynb
+	$(MEASURE) nbs/evidence/benchmarks.ipynb nbs/evidence/recovery_benchmark.ipynb
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['RISK', 'MAX_LOG_FACTOR', 'DOUBTFUL', 'MIN_FAIR_CHECKS', 'MIN_SPARE_CHECKS', 'MIN_SPARE_SHARE', 'CHECKS_PER_FREEDOM',
            'MIN_FACTOR', 'log_tail', 'tail_factor', 'CheckGroup', 'pooled_freedom', 'is_fair', 'log_choose',
-           'inflation', 'with_unseen', 'carried']
+           'size_variance', 'inflation', 'with_unseen', 'carried']
 
 # %% ../../nbs/library/decoder/bound.ipynb #a7dd734d
 from math import exp, inf, lgamma, log, log1p
@@ -73,8 +73,13 @@ def log_choose(m: float, k: float) -> float:
     return lgamma(m + 1) - lgamma(k + 1) - lgamma(m - k + 1)
 
 
-def inflation(group: CheckGroup, mse: float, among: int | None = None) -> float:
-    """The factor by which the true error may exceed the measured `mse`. The picks were chosen `among` m samples."""
+def size_variance(m: int, P: int, mse: float) -> float:
+    """The variance of one fitted error, when P random checks on m samples leave this `mse`."""
+    return mse * m * m / (max(m - P, 1) * P)
+
+
+def inflation(group: CheckGroup, mse: float) -> float:
+    """The factor by which the true error may exceed the measured `mse`."""
     m, P, spare, freedom, picks = group[:5]
     if freedom <= 0:
         return inf
@@ -90,8 +95,8 @@ def inflation(group: CheckGroup, mse: float, among: int | None = None) -> float:
         if fair <= MIN_FACTOR:
             return fair
 
-    variance = mse * m * m / (n * P)  # of one fitted error
-    others = (among or m) - len(picks)
+    variance = size_variance(m, P, mse)
+    others = m - len(picks)
     doubtful = len(picks)
     while True:  # a lower factor leaves fewer picks in doubt, which lowers it again
         bias = log_choose(others + doubtful, doubtful) * freedom / spare  # a weak group has only its own choices

@@ -2,10 +2,11 @@
 
 # %% auto #0
 __all__ = ['EXACT', 'CORE_RADIUS', 'UNUSUAL', 'SAMPLES_PER_SPARE_CHECK', 'ACCOUNTED', 'BORROWED_CHECKS', 'MAX_IMBALANCE',
-           'is_exact', 'shape_of_noise', 'rounding_noise', 'inner', 'hidden_bend', 'crowded_blocks', 'noise_by_block',
-           'imbalance', 'Summary', 'summarise']
+           'is_exact', 'outlier_level', 'shape_of_noise', 'rounding_noise', 'inner', 'hidden_bend', 'crowded_blocks',
+           'noise_by_block', 'imbalance', 'Summary', 'summarise']
 
 # %% ../../nbs/library/decoder/summary.ipynb #d5816374
+from collections.abc import Sequence
 from itertools import pairwise
 from math import log
 from typing import Any, NamedTuple
@@ -33,11 +34,15 @@ UNUSUAL = 3.5  # standard deviations that a test allows, so that it turns away o
 SAMPLES_PER_SPARE_CHECK = 16  # more say nothing new about the shape of the noise
 
 
+def outlier_level(n: int) -> float:
+    """The z² that none of n samples of noise reaches."""
+    return DOUBTFUL + 2 * log(n)
+
+
 def shape_of_noise(z2: Array, odds: Array, spare: float, parts: int) -> tuple[float, bool]:
     """The excess kurtosis of the z-scores near zero, in standard deviations, and whether an outlier was overlooked."""
     edge = CORE_RADIUS**2 / parts
-    outlier = DOUBTFUL + 2 * log(len(z2))
-    count, second, fourth, ring, outliers = core_sums(z2, odds, edge, outlier)
+    count, second, fourth, ring, outliers = core_sums(z2, odds, edge, outlier_level(len(z2)))
     gross = ring / (2**parts - 1)  # gross errors that fell in the core, going by the ring, which is so much larger
     count = max(count - gross, 1)
     second = max(second - gross * edge * parts / (parts + 2), 1e-100) / count
@@ -125,11 +130,7 @@ class Summary(NamedTuple):
 
     rate: float
     whole: CheckGroup  # the word's checks
-    blocks: list[CheckGroup]  # and those of each crowded block
     mse: float  # as they measure it
-    imbalance: float  # by which one block's residual exceeds the mean
-    bend: float  # the RMS error that smooth distortion seems to hide from them
-    bend_deviation: float
     eps: float  # the background noise
     floor: float  # the error that it would cause by itself, given the lost samples
     rounding: float
@@ -140,13 +141,18 @@ class Summary(NamedTuple):
     spread: float  # the same, without the mean of the message
     damaged: float  # the share of the samples that are
     eps_measured: bool  # by a solver that had come to rest
-    as_stated: bool  # these three are the solution's
-    well_modelled: bool
     ambiguous: bool
     gaussian: bool  # whether the noise that is left has the shape of background noise
     accounted: bool  # whether rounding or stated variances explain its size
     overlooked: bool  # whether a sample or a block stands out of it
     coded: bool
+    blocks: Sequence[CheckGroup] = ()  # the checks of each crowded block
+    imbalance: float = 1.0  # by which one block's residual exceeds the mean
+    bend: float = 0.0  # the RMS error that smooth distortion seems to hide from them
+    bend_deviation: float = 0.0
+    as_stated: bool = False  # these two are the solution's
+    well_modelled: bool = False
+    hidden: float = 0.0  # the error that could hide from a matrix that is not random
     distance: float = 0.0  # from this estimate to the one that is to be judged
 
 

@@ -68,6 +68,8 @@ def is_background(summary: Summary, bound: float) -> bool:
         return False
     if summary.exact:
         return is_small(bound, summary.power)
+    if not (summary.coded or summary.damaged) and summary.gaussian:  # that noise is all there is to find
+        return bound < summary.power / 2
     fell = summary.received_noise > DEEP_FALL * summary.mse
     constant = summary.spread <= scatter(summary) * summary.mse  # so that the mean is all the signal there is
     at_a_floor = summary.accounted or (fell and summary.gaussian and summary.received_noise > bound)
@@ -86,7 +88,8 @@ def visible_error(summary: Summary) -> float:
     student = -float(stdtrit(summary.whole.spare, RISK))
     deviations = max(student, factor**0.5)  # selection bias flatters the deviation as much as it does `mse`
     by_chance = factor * mse + (summary.bend + deviations * summary.bend_deviation) ** 2
-    return max(by_chance, MIN_FACTOR * mse, MIN_FACTOR * summary.bend**2) + MAX_ROUNDING_GAIN * summary.rounding
+    by_bias = MIN_FACTOR * max(mse, summary.bend**2)
+    return max(by_chance, by_bias) + MAX_ROUNDING_GAIN * summary.rounding + summary.hidden
 
 
 def block_error(summary: Summary) -> float:
@@ -121,9 +124,11 @@ def judge(summary: Summary) -> Verdict:
     in_a_block = block_error(summary)
 
     # Can the checks say anything?
+    if summary.ambiguous or whole.spare < 0:
+        return Verdict(inf, False)
     if summary.power == summary.received_noise == summary.damaged == 0:  # a word of zeros is a codeword
         return Verdict(0.0, True)
-    if summary.ambiguous or whole.spare < 0 or in_a_block > summary.power:
+    if in_a_block > summary.power:
         return Verdict(inf, False)
     if whole.spare == 0:
         return Verdict(inf, is_taken_on_trust(summary))

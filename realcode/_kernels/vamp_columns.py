@@ -59,7 +59,8 @@ def update_column(wiring: Wiring, state: State, p: int, r: Array, shift: Array, 
     """The end of step 3 for column p: from the denoiser's answer to ã and ṽ_p."""
     column, status, s = state.columns[p], state.status[0], state.s[p]
     first, n = wiring.columns[p], r.shape[1]
-    slope = min(slope, max(MAX_SLOPE, (1 + wiring.checks[0] / wiring.rows[1]) / 2))
+    alpha = min(wiring.checks[0], wiring.rows[1] - 1) / wiring.rows[1]  # below 1, even for a square matrix
+    slope = min(slope, max(MAX_SLOPE, (1 + alpha) / 2))
 
     v = s * slope / (1 - slope)
     step = 1.0 if v < FAST_FALL * column.v or status.steps < 1 else 1 - state.settings.damping
