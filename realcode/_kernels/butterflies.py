@@ -2,7 +2,8 @@
 
 # %% auto #0
 __all__ = ['TILT', 'GROWTH', 'MIN_PASSES', 'EXTRA_SIGNS', 'box', 'reflect', 'forward_pass', 'backward_pass', 'passes_for',
-           'rescale', 'mix', 'unmix', 'mix_blocks', 'Wiring', 'single_block']
+           'rescale', 'mix', 'unmix', 'mix_blocks', 'Wiring', 'single_block', 'deal_column', 'collect_column',
+           'mix_columns']
 
 # %% ../../nbs/library/kernels/butterflies.ipynb #62b037ee
 from typing import Any, NamedTuple
@@ -154,3 +155,38 @@ def single_block(m: int, checks: int) -> Wiring:
         column_signs=np.empty(0, np.float32),
         row_signs=np.empty(0, np.float32),
     )
+
+# %% ../../nbs/library/kernels/butterflies.ipynb #ddfe923f
+@compiled
+def deal_column(wiring: Wiring, p: int, vectors: Array, middle: Array) -> None:
+    """Mix column p of each vector, and write the results to their places in the middle layer."""
+    first, last = wiring.columns[p], wiring.columns[p + 1]
+    mixed = np.empty(last - first, vectors.dtype)
+    for b in range(len(vectors)):
+        mix(vectors[b, first:last], mixed, wiring.column_signs[first:])
+        for q in range(len(wiring.checks)):
+            if wiring.dealt[q, p]:
+                share, route = middle[b, wiring.start[q, p] :], wiring.route[wiring.start[q, p] :]
+                for i in range(wiring.dealt[q, p]):
+                    share[i] = mixed[np.uint64(route[i] - first)]  # an index with no sign needs no test
+
+
+@compiled
+def collect_column(wiring: Wiring, p: int, vectors: Array, middle: Array) -> None:
+    """The transpose, which sets column p of each vector."""
+    first, last = wiring.columns[p], wiring.columns[p + 1]
+    for b in range(len(vectors)):
+        for q in range(len(wiring.checks)):
+            for i in range(wiring.start[q, p], wiring.start[q, p] + wiring.dealt[q, p]):
+                vectors[b, wiring.route[i]] = middle[b, i]
+        unmix(vectors[b, first:last], wiring.column_signs[first:])
+
+
+@compiled
+def mix_columns(wiring: Wiring, vectors: Array, middle: Array, transpose: bool, start: int, stop: int) -> None:
+    """C or its transpose, on this range of columns."""
+    for p in range(start, stop):
+        if transpose:
+            collect_column(wiring, p, vectors, middle)
+        else:
+            deal_column(wiring, p, vectors, middle)

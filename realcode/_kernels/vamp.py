@@ -8,11 +8,11 @@ __all__ = ['MIN_PROGRESS', 'PATIENCE', 'LARGE_BLOCK', 'TOLERANCE', 'LARGE_BLOCK_
 # %% ../../nbs/library/kernels/vamp.ipynb #1350a510
 import numpy as np
 
-from .butterflies import Wiring
+from .butterflies import Wiring, deal_column
 from .compiling import compiled
 from .denoiser import denoise, f32
 from .learning import DEEP_FALL, background_noise, refit
-from .vamp_columns import deal_column, pool_rows, update_column
+from .vamp_columns import pool_rows, update_column
 from .vamp_rows import enter_row, leave_row, shrink_outputs
 from .vamp_state import State
 
@@ -142,6 +142,6 @@ def advance(wiring: Wiring, state: State, phases: int, steps: int, thread: int, 
                     )
                     update_column(wiring, state, p, r, shift, slope)
                     if len(wiring.route):
-                        deal_column(wiring, state, p)
+                        deal_column(wiring, p, state.a, state.Ca)
         if phases & SCHEDULE:
             schedule(wiring, state)
