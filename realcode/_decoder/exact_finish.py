@@ -112,6 +112,6 @@ def solution_of_fit(word: Word, stated: Model | None, fit: Fit, b: int, known: A
         learned=K < P or not predicted,
         predicted=bool(predicted),
         as_stated=bool(as_stated),
-        concentrated=word.Q.wiring.has_blocks and K > 0,
+        concentrated=word.Q.wiring.is_chain and K > 0,
         ambiguous=fit.ambiguous,
     )

@@ -124,7 +124,7 @@ def conclude(progress: Progress) -> Result:
     if best.ok and gained:
         return best
     plain = uncorrected(progress)
-    if plain.ok and not erased:  # there was only background noise
+    if plain.ok and not erased and plain.solution.mse <= best.bound:  # there was only background noise
         return with_bound_of(plain, best)
     if best.ok or gained:  # a partial success
         return with_bound_of(best, plain)

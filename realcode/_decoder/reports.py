@@ -32,7 +32,8 @@ def gross_errors_in(word: Word, result: Result) -> tuple[float, float]:
         gross = solution.error.take(np.flatnonzero((solution.z2 > CORE_RADIUS**2) > word.lost))
         return len(gross) / m, float(power(gross)) * len(gross) / m if len(gross) else 0.0
     noise = float(power(solution.error * ~word.lost)) + solution.mse
-    return float(np.mean(solution.probability * ~word.lost)), max(noise - solution.eps, 0.0)
+    background = min(solution.eps, solution.mse / word.rate)  # a stated one may be more than the residual holds
+    return float(np.mean(solution.probability * ~word.lost)), max(noise - background, 0.0)
 
 # %% ../../nbs/library/decoder/reports.ipynb #f83f226d
 class Report(NamedTuple):

@@ -103,7 +103,7 @@ class Verdict(NamedTuple):
     ok: bool
 
 
-FAR_MARGIN = 3.0  # on the bound of a long word that stayed far from the truth; such words had up to 1.3 times theirs
+FAR_MARGIN = 3.0  # on the bound of a word that stayed far from the truth; such words had up to twice theirs
 
 
 def total_error(summary: Summary, visible: float, stated: bool) -> float:
@@ -133,13 +133,14 @@ def judge(summary: Summary) -> Verdict:
     if whole.spare == 0:
         return Verdict(inf, is_taken_on_trust(summary))
 
-    # How large may the error be? The theory is for an estimate near the truth, or for one that chose nothing.
+    # How large may the error be? The theory is for an estimate near the truth.
     visible = visible_error(summary)
     near_floor = is_near_floor(summary)
     stated = near_floor and is_as_stated(summary, visible)
     bound = total_error(summary, visible, stated)
-    if not (stated or is_small(bound, summary.power) or whole.spare >= whole.P):
-        margin = FAR_MARGIN if is_fair(whole) and summary.well_modelled else inf
+    chose_nothing = whole.spare >= whole.P
+    if not (stated or is_small(bound, summary.power) or (chose_nothing and not summary.coded)):
+        margin = FAR_MARGIN if chose_nothing or (is_fair(whole) and summary.well_modelled) else inf
         return Verdict(carried(margin * bound, summary.distance), False)
 
     # Is only background noise left? Either the user's channel or the data can show that.

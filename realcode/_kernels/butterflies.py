@@ -140,6 +140,11 @@ class Wiring(NamedTuple):
     def has_blocks(self) -> bool:
         return len(self.route) > 0
 
+    @property
+    def is_chain(self) -> bool:
+        """A long code has blocks even if it is not coupled, but then each column deals alike to all the rows."""
+        return bool(np.ptp(self.dealt) > 1)
+
 
 def single_block(m: int, checks: int) -> Wiring:
     """One column and one row, with C the identity and G any matrix whose first rows are the checks."""
@@ -173,7 +178,7 @@ def deal_column(wiring: Wiring, p: int, vectors: Array, middle: Array) -> None:
 
 @compiled
 def collect_column(wiring: Wiring, p: int, vectors: Array, middle: Array) -> None:
-    """The transpose, which sets column p of each vector."""
+    """The transpose, which sets column p of each vector. VAMP has a form of its own, which weighs the rows."""
     first, last = wiring.columns[p], wiring.columns[p + 1]
     for b in range(len(vectors)):
         for q in range(len(wiring.checks)):
@@ -183,9 +188,9 @@ def collect_column(wiring: Wiring, p: int, vectors: Array, middle: Array) -> Non
 
 
 @compiled
-def mix_columns(wiring: Wiring, vectors: Array, middle: Array, transpose: bool, start: int, stop: int) -> None:
-    """C or its transpose, on this range of columns."""
-    for p in range(start, stop):
+def mix_columns(wiring: Wiring, vectors: Array, middle: Array, transpose: bool) -> None:
+    """Set `middle` to C times each vector, or `vectors` to the transpose of C times `middle`."""
+    for p in range(len(wiring.columns) - 1):
         if transpose:
             collect_column(wiring, p, vectors, middle)
         else:
