@@ -31,7 +31,9 @@ logging.getLogger("spgl1").addHandler(logging.NullHandler())  # or its notes on 
 MOST_STEPS = 9_999  # spgl1 overruns its own history if it reaches any higher limit
 
 
-def with_spgl1(Q: Checks, h: Array, sigma: float, cost: Array, steps: int | None = None) -> Array | None:
+def with_spgl1(
+    Q: Checks, h: Array, sigma: float, cost: Array, steps: int | None = None, **options: float
+) -> Array | None:
     """The SOCP, by a first-order method that needs only products with Q. Given `steps`, it need not converge."""
     from spgl1 import spgl1
 
@@ -47,6 +49,7 @@ def with_spgl1(Q: Checks, h: Array, sigma: float, cost: Array, steps: int | None
         iter_lim=steps or MOST_STEPS,
         opt_tol=max(1e-4 * bound, 1e-7),
         bp_tol=1e-9,
+        **options,
     )
     return np.asarray(e) if steps or info["stat"] <= 4 else None
 

@@ -60,15 +60,19 @@ SMALL, MAX_STORED = 2**21, 2**26  # entries: a matrix that we always store, 16 M
 PRODUCT_ZERO = 1e3  # what an operator's rounding can leave in a row of zeros, in units of its precision
 
 
-def forms_of(F: Array | OperatorChecks, precision: float, noisy: bool) -> Iterator[Form]:
+def forms_of(F: Array | OperatorChecks, precision: float, noisy: bool, method: str) -> Iterator[Form]:
     """The ways to hold F, in the order in which to try them. Stated noise on h is the same in all rows."""
     P, m = F.shape
     if isinstance(F, np.ndarray):
         if P * m <= MAX_STORED:
-            return stored_forms(F, precision, noisy)
+            yield from stored_forms(F, precision, noisy)
+            return
         F = OperatorChecks(aslinearoperator(F))
     if P * m > SMALL and F.has_adjoint:
-        return operator_forms(F, noisy)
+        forms = list(operator_forms(OperatorChecks(F.F), noisy))
+        yield from forms
+        if method != "vamp" or forms[0].system.suits_vamp or P * m > MAX_STORED:  # else only its factors give VAMP
+            return
     if P * m > MAX_STORED:
         raise ValueError(f"F has more than {MAX_STORED} entries, so it needs an rmatvec that is its true adjoint")
-    return stored_forms(F.columns(np.ones(m, bool)), precision, noisy, PRODUCT_ZERO * precision)
+    yield from stored_forms(F.columns(np.ones(m, bool)), precision, noisy, PRODUCT_ZERO * precision)

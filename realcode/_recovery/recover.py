@@ -130,7 +130,7 @@ def recover(
         if callback is not None:
             callback(shown.reshape(shape))
 
-    for tried, form in enumerate(forms_of(matrix, precision, bool(noise))):
+    for tried, form in enumerate(forms_of(matrix, precision, bool(noise), method)):
         for b in np.flatnonzero(~ok).tolist():
             watched = request if callback is None else replace(request, callback=partial(show, b))
             found = recover_one(form, flat[b], noise, watched)

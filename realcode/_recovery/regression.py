@@ -134,6 +134,11 @@ class Fit(NamedTuple):
         return self.level <= self.model.min_level and not self.noisy
 
     @property
+    def inverts(self) -> bool:
+        """Whether it just undoes F, which fits any h, so that noise on h passes for background noise."""
+        return self.model.unseen < 1 and not (self.noisy or self.exact)
+
+    @property
     def z2(self) -> Array:
         """The square of each size, over its variance."""
         return np.asarray(abs(self.sizes) ** 2 / self.columns.variances / self.level)

@@ -114,7 +114,7 @@ class StoredSystem(System):
 
         # No ratio lies far below a Δ that is stated or measured. With neither, none matters below the weakest value.
         known = noise or outside / max(redundant, 1)
-        lowest = known / max(power(h), known) / m if known else squares[-1] / squares[0]
+        lowest = known / max(float(power(h)), known) / m if known else squares[-1] / squares[0]
         exponents = np.arange(log(np.clip(lowest, self.rounding, 1), RATIO_STEP) - 1, 2)
         ratios = squares[0] * np.append(self.rounding, RATIO_STEP**exponents)
         for background, ratio in [*((1.0, ratio) for ratio in ratios), (0.0, 1.0)]:
