@@ -98,7 +98,9 @@ def restore(stream: ArrayLike) -> Restored:
     sizes = np.diff(np.minimum(np.arange(layout.total + 1) * layout.room, size))
     lost = sizes[np.isinf(records["noise"])].sum()
     with np.errstate(over="ignore"):
-        missing = 0 if not lost else records["square"].sum() * lost / (size - lost) if lost < size else np.inf
+        missing = (
+            0 if not lost else np.sum(records["norm"] ** 2 / size) * lost / (size - lost) if lost < size else np.inf
+        )
         mse, bound = float(records["mse"].sum() + missing), float(records["bound"][sizes > 0].sum())
     failed = np.repeat(~records["ok"], sizes)
     return Restored(data.reshape(shape), not failed.any(), mse, bound, failed.reshape(shape))

@@ -12,6 +12,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from scipy.linalg import norm
 from scipy.signal import find_peaks
 
 from .._codes.codes import Decoded
@@ -152,9 +153,8 @@ class Part(NamedTuple):
     values: Array  # (count, parts)
     ok: bool
     noise: float  # the variance of its error, over the power that was sent
-    exponent: int  # the next three are in units of 4 to this power
-    energy: float  # of the values, about their centre
-    error: float  # the energy of their error
+    exponent: int  # the next two are in units of 4 to this power
+    error: float  # the energy of the values' error
     bound: float  # on that
 
 
@@ -173,7 +173,7 @@ def open_frame(heard: Heard, layout: Layout) -> Part | None:
     factor = tail_factor(directions, bits / 2 - 1, np.log(RISK))
     worst = carried(factor * noises.max(), DOUBTFUL * noises.max() / float(signs @ signs))
     ok = worst <= (MAX_RELATIVE_ERROR if heard.at_floor else TRUSTED) or not weights.any()
-    energies = np.sum(weights * u**2), noises.mean() * weights.sum(), worst * weights.sum()
+    energies = noises.mean() * weights.sum(), worst * weights.sum()
     return Part(tag[0], levels.expand(u), ok, noises.mean(), levels.exponent, *energies)
 
 # %% ../../nbs/library/link/reception.ipynb #e7ac44dd
@@ -194,7 +194,7 @@ RECORD = np.dtype(
     [
         ("ok", bool),
         ("exponent", int),
-        *((name, float) for name in ("noise", "energy", "error", "repaired", "mse", "bound", "square")),
+        *((name, float) for name in ("noise", "error", "repaired", "mse", "bound", "norm")),
     ]
 )
 
@@ -218,7 +218,7 @@ def collect(receiver: Receiver, layout: Layout, write: Callable[[slice, Array], 
                 write(layout.span(part.number), values)
                 with np.errstate(over="ignore", under="ignore"):
                     mse, bound = np.ldexp([part.error, part.bound], 2 * part.exponent) / max(header.size, 1)
-                    share, square = len(values) / max(header.size, 1), np.sum(part.values**2) / max(header.size, 1)
+                    share = len(values) / max(header.size, 1)
                     spacing = np.spacing(abs(part.values).max(initial=0) / 2)  # float64's own
                     inexact = float(share * spacing**2 * 8) if share else 0.0
                     bound = carried(min(4 * bound, carried(bound, share * np.square(step))), inexact)
@@ -226,12 +226,11 @@ def collect(receiver: Receiver, layout: Layout, write: Callable[[slice, Array], 
                     part.ok,
                     part.exponent,
                     part.noise,
-                    part.energy,
                     part.error,
                     heard.repaired,
                     mse,
                     bound,
-                    square,
+                    norm(part.values.ravel()),
                 )
         batch = coming
     return records

@@ -1,0 +1,186 @@
+"""Files as people have them: lossy and piped sound, what phones record, pipes, and what an output cannot hold."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import av
+import numpy as np
+import pytest
+import soundfile
+from conftest import ROOT, SPEECH
+from links import snr
+from PIL import Image
+
+SCRIPT = Path(sys.executable).with_name("realcode")
+speech = soundfile.read(SPEECH)[0][8000:40_000]
+
+
+def encode(name, sound, sample_rate, codec, **options):
+    with av.open(name, "w", options=options) as file:
+        track = file.add_stream(codec, rate=sample_rate, layout="mono")
+        frame = av.AudioFrame.from_ndarray((32767 * sound).round().astype("i2")[None], "s16", "mono")
+        frame.sample_rate = sample_rate
+        file.mux(track.encode(frame) + track.encode(None))
+
+
+def carry(command, source, output):
+    """What the two commands printed."""
+    (sent, first), (got, second) = command("protect", source, "-o", "c.npy"), command("restore", "c.npy", "-o", output)
+    assert sent == got == 0, first + second
+    return first + second
+
+
+def printed_snr(text):
+    return float(re.search(r"Estimated SNR: (\S+)", text)[1])
+
+
+def mp3_without_a_length():
+    soundfile.write("a", speech, 16_000, format="MP3")
+    frames = Path("a").read_bytes()
+    Path("a").write_bytes(frames[frames.index(frames[:2], frames.index(b"Xing")) :])  # the first frame held it
+    return 2
+
+
+def piped_rf64():
+    soundfile.write("a", speech, 16_000, format="RF64")
+    whole = Path("a").read_bytes()
+    sizes = whole.index(b"ds64") + 8
+    Path("a").write_bytes(whole[:sizes] + bytes(24) + whole[sizes + 24 :])
+    return 2
+
+
+def chained(subtype):
+    for name in "one.ogg", "two.ogg":
+        soundfile.write(name, speech, 16_000, subtype)
+    Path("a").write_bytes(Path("one.ogg").read_bytes() + Path("two.ogg").read_bytes())
+    return 4
+
+
+def voice_memo():
+    encode("a.m4a", speech, 16_000, "aac")
+    os.rename("a.m4a", "a")
+    return 2
+
+
+@pytest.mark.parametrize(
+    "make", [mp3_without_a_length, piped_rf64, lambda: chained("VORBIS"), lambda: chained("OPUS"), voice_memo]
+)
+def test_sound_is_read_whole(command, make):
+    seconds = make()
+    carry(command, "a", "b.wav")
+    got, sample_rate = soundfile.read("b.wav")
+    assert sample_rate == 16_000 and seconds <= len(got) / sample_rate < seconds + 0.2
+    assert np.isclose(np.sum(got**2), seconds / 2 * np.sum(speech**2), rtol=0.2)
+
+
+def test_a_phone_records_the_carrier(command):
+    command("protect", SPEECH, "-o", "sent.wav")
+    encode("heard.m4a", *soundfile.read("sent.wav"), "alac")
+    assert command("restore", "heard.m4a", "-o", "got.wav")[0] == 0
+    assert snr(soundfile.read("got.wav")[0], soundfile.read(SPEECH)[0]) > 60
+
+
+def test_lossy_sound_keeps_its_peaks(command):
+    soundfile.write("loud.ogg", (16 * speech).clip(-1, 1), 16_000)
+    carry(command, "loud.ogg", "b.wav")
+    sent = soundfile.read("loud.ogg")[0]
+    assert abs(sent).max() > 1.05 and snr(soundfile.read("b.wav")[0], sent) > 100
+
+
+def test_the_printed_snr_is_that_of_the_file(command):
+    soundfile.write("faint.wav", 1e-5 * speech, 16_000, "FLOAT")
+    soundfile.write("peaky.wav", 1.04 * np.sin(np.arange(9000) / 9), 16_000, "FLOAT")
+    for name in "faint.wav", "peaky.wav":
+        text = carry(command, name, "b.flac")
+        real = snr(soundfile.read("b.flac")[0], soundfile.read(name)[0])
+        assert real < 45 and abs(printed_snr(text) - real) < 0.2 and "rounded, clipped" in text
+
+    grey = np.asarray(Image.open(ROOT / "realcode/data/camera.png"))[100:200, 200:300]
+    deep = 256 * grey.astype("u2") + np.random.default_rng(0).integers(256, size=grey.shape, dtype="u2")
+    for pixels, output, widening in (grey, "b.jpg", 1.0), (deep, "b.bmp", 257.0):
+        Image.fromarray(pixels).save("a.png")
+        text = carry(command, "a.png", output)
+        assert abs(printed_snr(text) - snr(widening * np.asarray(Image.open(output)), 1.0 * pixels)) < 0.2
+
+    np.save("white.npy", white := np.random.default_rng(0).standard_normal(50_000))
+    command("protect", "white.npy", "-o", "c.npy")
+    np.save("c.npy", np.load("c.npy")[20_000:])
+    status, text = command("restore", "c.npy", "-o", "b.npy")
+    assert status == 3 and abs(printed_snr(text) - snr(np.load("b.npy"), white)) < 0.5
+
+
+def test_webp_keeps_the_colours_under_transparent_pixels(command):
+    pixels = np.random.default_rng(0).integers(1, 256, (16, 16, 4), dtype="u1")
+    pixels[:8, :, 3] = 0
+    Image.fromarray(pixels).save("a.png")
+    carry(command, "a.png", "b.webp")
+    assert np.array_equal(Image.open("b.webp"), pixels)
+
+
+def test_what_is_left_out_is_said(command):
+    first, *others = (Image.new("L", (8, 8), shade) for shade in (0, 90, 200))
+    for name in "a.gif", "a.png", "a.tif", "a.webp":
+        first.save(name, save_all=True, append_images=others)
+        assert "first of its 3 frames" in carry(command, name, "b.png")
+    np.save("table.npy", np.random.default_rng(0).standard_normal((99, 3)) * [1e5, 1, 1e4])
+    assert "columns [1] are small" in carry(command, "table.npy", "b.npy")
+
+
+def test_a_format_names_its_limit(command):
+    Image.new("L", (16_384, 1)).save("wide.png")
+    soundfile.write("nine.wav", np.zeros((10, 9)), 8000)
+    for source, output, limit in ("wide.png", "b.webp", "16,383 pixels"), ("nine.wav", "b.flac", "8 channels"):
+        command("protect", source, "-o", "c.npy")
+        status, text = command("restore", "c.npy", "-o", output)
+        assert status == 1 and limit in text and not Path(output).exists()
+
+
+@pytest.fixture
+def photo(command):
+    pixels = np.random.default_rng(0).integers(256, size=(150, 150), dtype="u1")
+    Image.fromarray(pixels).save("photo.png")
+    return pixels
+
+
+def test_the_commands_join_by_a_pipe(photo):
+    done = subprocess.run(
+        f"'{SCRIPT}' protect - -o - < photo.png | '{SCRIPT}' restore - -o got.png", shell=True, capture_output=True
+    )
+    assert done.returncode == 0 and b"Wrote -" in done.stderr and b"Wrote got.png" in done.stdout
+    assert np.array_equal(Image.open("got.png"), photo) and sorted(os.listdir()) == ["got.png", "photo.png"]
+
+
+def test_and_by_a_named_pipe(command, photo):
+    os.mkfifo("line")
+    sender = threading.Thread(target=subprocess.run, args=([SCRIPT, "protect", "photo.png", "-o", "line"],))
+    sender.start()
+    assert command("restore", "line", "-o", "got.png")[0] == 0 and np.array_equal(Image.open("got.png"), photo)
+    sender.join()
+
+
+@pytest.mark.parametrize("stop, status", [(signal.SIGINT, 0), (signal.SIGTERM, 130)])
+def test_ctrl_c_ends_a_live_recording(command, photo, stop, status):
+    command("protect", "photo.png", "-o", "sent.wav")
+    with subprocess.Popen(
+        [SCRIPT, "restore", "-", "-o", "got.png"],
+        stdin=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        process.stdin.write(Path("sent.wav").read_bytes() + bytes(2**18))  # more than a pipe holds, so it is reading
+        process.stdin.flush()
+        process.send_signal(stop)
+    assert process.returncode == status and Path("got.png").exists() == (status == 0)
+
+
+@pytest.mark.parametrize("output, status", [("-", 1), ("sent.wav", 0)])
+def test_a_closed_pipe_gives_no_traceback(photo, output, status):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([SCRIPT, "protect", "photo.png", "-o", output], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert done.returncode == status and b"Error" not in done.stderr and (b"was closed" in done.stderr) == status
