@@ -93,8 +93,8 @@ class Answer(NamedTuple):
         return other._replace(mse=self.mse + distance, summary=summary, unit=self.unit, allowance=self.allowance)
 
 # %% ../../nbs/library/recovery/answers.ipynb #96fcd562
-def answer_of(system: System, h: Array, noise: float | None, fit: Fit, passed: Answer) -> Answer:
-    """The answer from a fit, or that which message passing `passed`, if the fit bears it out."""
+def answer_of(system: System, h: Array, noise: float | None, fit: Fit, by_messages: Answer) -> Answer:
+    """The answer from a fit, or that of message passing, if the fit bears it out."""
     gross = fit.gross
     error = gross + fit.model.background * fit.backprojection
     seen = conditioning_of(fit)
@@ -102,22 +102,24 @@ def answer_of(system: System, h: Array, noise: float | None, fit: Fit, passed: A
     determined = system.rank == len(error)
 
     same_model = system.suits_vamp and not determined and not fit.noisy
-    floor = max(min(summary.mse, passed.mse), EXACT * summary.rounding)
-    if same_model and power(passed.error - error) < MAX_OVER_FLOOR * floor:
-        conditioned = passed.summary._replace(
-            mse=max(passed.summary.mse, seen.mse / passed.unit),
-            hidden=seen.hidden / passed.unit,
-            ambiguous=passed.summary.ambiguous or seen.has_weak_columns,
+    floor = max(min(summary.mse, by_messages.mse), EXACT * summary.rounding)
+    agrees = same_model and power(by_messages.error - error) < MAX_OVER_FLOOR * floor
+    if agrees and not fit.exact:  # an exact fit leaves nothing to weigh
+        conditioned = by_messages.summary._replace(
+            mse=max(by_messages.summary.mse, seen.mse / by_messages.unit),
+            hidden=seen.hidden / by_messages.unit,
+            ambiguous=by_messages.summary.ambiguous or seen.has_weak_columns,
         )
         if judge(conditioned).ok:
-            return passed._replace(summary=conditioned)
+            return by_messages._replace(summary=conditioned)
 
+    as_stated = agrees and by_messages.channel is None
     may_be_noise = determined and noise is None and len(fit.chosen) > 0
     return Answer(
         error=error,
         damaged=1.0 * (gross != 0),
         mse=seen.mse + seen.missed,
-        channel=(summary.damaged, float(power(gross)), fit.model.background * fit.level),
+        channel=None if as_stated else (summary.damaged, float(power(gross)), fit.model.background * fit.level),
         summary=summary,
         allowance=MIN_FACTOR * float(power(error - gross)) if may_be_noise else 0.0,
     )

@@ -87,7 +87,8 @@ def conditioning_of(fit: Fit) -> Conditioning:
     faint = fit.level * np.maximum(faint - model.background, 0)
     hidden = outlier_level(m) * faint.max()
 
-    typical = float(np.median(abs(fit.sizes) ** 2)) if K else BARE * fit.level
+    if_none = BARE * fit.level if model.h.any() else 1.0  # an h of zeros has no scale, so we take that of F
+    typical = float(np.median(abs(fit.sizes) ** 2)) if K else if_none
     if_random = model.background * fit.level * m / (model.equations - K)
     weak = faint > max(MAX_RELATIVE_ERROR * typical / outlier_level(m), LIKE_RANDOM * if_random)
     chances = np.where(lean > 0.5, 1, (K + 0.5) / m)  # a twin of a damaged sample is as likely to be the one

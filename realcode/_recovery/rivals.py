@@ -76,7 +76,7 @@ def may_be_chance(h: Array, found: Fit, rival: Array | None, rank: int) -> bool:
     if (levels := levels_of(h)) == np.inf:
         return False
     if rival is not None and np.count_nonzero(rival) <= min(2 * K, 0.8 * rank):
-        return True  # a second short answer shows that chance is at work
+        return True  # a second answer that is about as short, and has checks to spare, shows that chance is at work
     simple = repeats(found.sizes) >= 10 or (rival is None and rank >= 2 * K)
     return not simple and is_likely(found, rank, levels)
 

@@ -23,8 +23,8 @@ from .systems import System
 from ..textbook.problem import Array
 
 # %% ../../nbs/library/recovery/search.ipynb #2e0cbdec
-def has_converged(passed: Answer) -> bool:
-    return passed.ok or passed.summary.received_noise > DEEP_FALL * passed.summary.mse
+def has_converged(by_messages: Answer) -> bool:
+    return by_messages.ok or by_messages.summary.received_noise > DEEP_FALL * by_messages.summary.mse
 
 
 def largest(values: Array) -> Array:
@@ -52,7 +52,7 @@ class Search:
     def __init__(self, system: System, h: Array, noise: float | None, request: Request) -> None:
         self.system, self.h, self.noise, self.request = system, h, noise, request
         self.models = partial(system.models, h, noise)
-        self.passed, self.steps = pass_messages(system, h, request)
+        self.by_messages, self.steps = pass_messages(system, h, request)
         self.best = self.empty = best_fit(self.models(), np.zeros(0, int))
 
     def at_most(self, steps: int) -> int:
@@ -64,9 +64,9 @@ class Search:
 
     def by_solvers(self) -> Iterator[Array]:
         """The samples that message passing calls damaged, and then those of ℓ1. The largest come first."""
-        system, passed = self.system, self.passed
-        if system.rank <= FEW_CHECKS or (has_converged(passed) and system.rank < len(passed.error)):
-            yield np.argsort(-abs(passed.error))[: np.count_nonzero(passed.damaged > 0.5)]
+        system, by_messages = self.system, self.by_messages
+        if system.rank <= FEW_CHECKS or (has_converged(by_messages) and system.rank < len(by_messages.error)):
+            yield np.argsort(-abs(by_messages.error))[: np.count_nonzero(by_messages.damaged > 0.5)]
         yield largest(self.by_l1 * system.norms)[: (len(self.h) + 1) // 2]  # a fuller set is slow, and seldom right
 
     def proposals(self) -> Iterator[Array]:
@@ -77,7 +77,7 @@ class Search:
             yield from Search(self.system.balanced, self.h, self.noise, blind).by_solvers()
 
     def answer(self, fit: Fit) -> Answer:
-        return answer_of(self.system, self.h, self.noise, fit, self.passed)
+        return answer_of(self.system, self.h, self.noise, fit, self.by_messages)
 
     def try_proposals(self) -> Answer:
         """Keep the best fit, and return its answer."""
@@ -91,18 +91,24 @@ class Search:
                     break
         return answer or self.answer(self.best)
 
-    def run(self) -> Answer:
-        like_random = is_like_random(self.system, self.passed.error)
-        if like_random and not has_converged(self.passed) and not self.empty.noisy:
-            return self.passed.in_doubt()
+    def verified(self) -> Answer:
+        """The answer from the best fit. If it has a bound, it has faced its rivals."""
         answer = self.try_proposals()
-        if answer.ok:
-            winner, contested = challenge(self.system, self.h, self.best)
-            answer = answer if winner is self.best else self.answer(winner)
-            return answer.in_doubt() if contested else answer
-        if is_sparse(self.best):
-            return answer.in_doubt()
-        as_stated = self.passed.channel is None
+        if answer.bound == np.inf:
+            return answer
+        winner, contested = challenge(self.system, self.h, self.best)
+        answer = answer if winner is self.best else self.answer(winner)
+        return answer.in_doubt() if contested else answer
+
+    def run(self) -> Answer:
+        """The answer to report."""
+        like_random = is_like_random(self.system, self.by_messages.error)
+        if like_random and not has_converged(self.by_messages) and not self.empty.noisy:
+            return self.by_messages.in_doubt()
+        answer = self.verified()
+        if answer.ok or is_sparse(self.best):
+            return answer
+        as_stated = self.by_messages.channel is None
         if (like_random or as_stated) and not self.best.noisy:
-            return self.passed.in_doubt()
-        return answer.referee(answer._replace(error=self.by_l1)).in_doubt()
+            return self.by_messages.in_doubt()
+        return answer.referee(answer._replace(error=self.by_l1))

@@ -10,7 +10,6 @@ from itertools import islice
 
 import numpy as np
 
-from .._matrices.operators import DenseChecks
 from .conditioning import reach_of
 from .regression import Columns, Fit, fit
 from .systems import Whitened
@@ -85,7 +84,8 @@ def alternate(models: Callable[[], Iterable[Whitened]], chosen: Array, rounds: i
 def polish(models: Callable[[], Iterable[Whitened]], chosen: Array, rounds: int) -> Fit:
     """The best fit that this set leads to."""
     found = alternate(models, chosen, rounds)
-    if found.inverts and isinstance(found.model.G, DenseChecks):  # an operator has only the one model
-        noisy = alternate(lambda: islice(models(), 1, None), chosen, rounds)
+    if found.inverts:
+        half = sum(1 for _ in models()) // 2
+        noisy = alternate(lambda: islice(models(), half, None), chosen, rounds)
         return min(found, noisy, key=lambda one: one.score)
     return found
