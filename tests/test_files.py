@@ -131,6 +131,20 @@ def test_what_is_left_out_is_said(command):
     assert "columns [1] are small" in carry(command, "table.npy", "b.npy")
 
 
+@pytest.mark.parametrize("rate", [0.75, 0.5])
+def test_a_second_stream_is_mentioned(command, rate):
+    first, second = np.random.default_rng(0).standard_normal((2, 12_000))
+    sounds = []
+    for data, its_rate in (first, 0.75), (second, rate):
+        np.save("a.npy", data)
+        command("protect", "a.npy", "-o", "sent.wav", "--rate", its_rate)
+        sounds.append(soundfile.read("sent.wav")[0])
+    for follower, differs in (sounds[1], True), (sounds[0], False):
+        soundfile.write("both.wav", np.append(sounds[0], follower), 48_000)
+        status, text = command("restore", "both.wav", "-o", "b.npy")
+        assert status == 0 and ("another stream" in text) == differs and snr(np.load("b.npy"), first) > 60
+
+
 def test_a_format_names_its_limit(command):
     Image.new("L", (16_384, 1)).save("wide.png")
     soundfile.write("nine.wav", np.zeros((10, 9)), 8000)

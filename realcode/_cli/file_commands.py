@@ -26,7 +26,7 @@ from .reporting import describe, report
 from .._link.modem import LEAD, OVERSAMPLING, SAMPLE_RATE, modulate
 from .._link.protect import encode_all
 from .._link.receivers import BareReceiver, SoundReceiver
-from .._link.reception import Progress, Receiver, collect, find_layout
+from .._link.reception import Progress, Receiver, collect, find_layout, is_of_another_stream
 from ..textbook.problem import Array
 
 # %% ../../nbs/library/cli/file_commands.ipynb #dc2f9ac2
@@ -92,7 +92,10 @@ def restore_file(source: str, output: str) -> tuple[str, bool]:
         check_limits(draft.suffix, header)
         values = new_array(draft.with_name("values"), header.dtype, header.shape)
         with progress_bar("Restoring") as progress:
-            records = collect(receiver, layout, values.__setitem__, progress)
+            records, strangers = collect(receiver, layout, values.__setitem__, progress)
+        has_more = any(is_of_another_stream(receiver, sighting, header) for sighting in strangers)
         writing_loss = write_file(draft, values, header)
     lines = [f"Wrote {output}: {describe(header)}", *report(records, layout, writing_loss)]
+    if has_more:
+        lines.append("The carrier also holds another stream, which was left out. Cut it apart to restore that one.")
     return "\n".join(lines), bool(records["ok"].all() or not header.size)

@@ -94,7 +94,7 @@ def restore(stream: ArrayLike) -> Restored:
     receiver, layout = find_layout([BareReceiver(samples.reshape(-1))], float)
     (shape, dtype, *_), size = layout.header, layout.header.size
     data = np.zeros(size, dtype)
-    records = collect(receiver, layout, data.__setitem__, float)
+    records, _ = collect(receiver, layout, data.__setitem__, float)
     sizes = np.diff(np.minimum(np.arange(layout.total + 1) * layout.room, size))
     lost = sizes[np.isinf(records["noise"])].sum()
     with np.errstate(over="ignore"):

@@ -2,11 +2,12 @@
 
 # %% auto #0
 __all__ = ['AUDIBLE', 'SPAN', 'APART', 'WINDOW', 'Progress', 'LONGEST_GAP', 'SLIP', 'STRETCH', 'TRUSTED', 'ROUNDING', 'RECORD',
-           'BATCH', 'Sighting', 'Heard', 'share_repaired', 'Receiver', 'Samples', 'excerpt', 'peaks', 'windows',
-           'with_gaps_filled', 'find_layout', 'Part', 'open_frame', 'as_dtype', 'collect']
+           'BATCH', 'KEPT_STRANGERS', 'Sighting', 'Heard', 'share_repaired', 'Receiver', 'Samples', 'excerpt', 'peaks',
+           'windows', 'with_gaps_filled', 'find_layout', 'Part', 'open_frame', 'as_dtype', 'collect',
+           'is_of_another_stream']
 
 # %% ../../nbs/library/link/reception.ipynb #3a1ae8b5
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple, Protocol
@@ -202,8 +203,17 @@ RECORD = np.dtype(
 BATCH = 24  # frames that are decoded together, which is enough for two cores
 
 
-def collect(receiver: Receiver, layout: Layout, write: Callable[[slice, Array], object], progress: Progress) -> Array:
-    """Write the best copy of each part, and return a `RECORD` for each. That of a lost part has infinite noise."""
+KEPT_STRANGERS = 4  # any one frame can show a second stream, and a few allow for damage
+
+
+def collect(
+    receiver: Receiver, layout: Layout, write: Callable[[slice, Array], object], progress: Progress
+) -> tuple[Array, Sequence[Sighting]]:
+    """Write the best copy of each part.
+
+    Return a `RECORD` for each, with infinite noise if it was lost, and the last few sightings that gave no part.
+    """
+    strangers = deque[Sighting](maxlen=KEPT_STRANGERS)
     records, header = np.zeros(layout.total, RECORD), layout.header
     records["noise"] = records["bound"] = np.inf
     sightings = with_gaps_filled(chain.from_iterable(windows(receiver, progress)), layout.frame)
@@ -212,8 +222,10 @@ def collect(receiver: Receiver, layout: Layout, write: Callable[[slice, Array], 
         coming = list(islice(sightings, BATCH))
         if len(coming) < BATCH // 2:  # too few to train an equaliser well
             batch, coming = batch + coming, []
-        for heard in receiver.decode(batch, layout.frame):
-            if (part := open_frame(heard, layout)) and part.noise < records["noise"][part.number]:
+        for sighting, heard in zip(batch, receiver.decode(batch, layout.frame), strict=True):
+            if not (part := open_frame(heard, layout)):
+                strangers.append(sighting)
+            elif part.noise < records["noise"][part.number]:
                 values, step = as_dtype(part.values, header.dtype)
                 write(layout.span(part.number), values)
                 with np.errstate(over="ignore", under="ignore"):
@@ -233,4 +245,14 @@ def collect(receiver: Receiver, layout: Layout, write: Callable[[slice, Array], 
                     norm(part.values.ravel()),
                 )
         batch = coming
-    return records
+    return records, strangers
+
+
+def is_of_another_stream(receiver: Receiver, sighting: Sighting, header: Header) -> bool:
+    """Whether the frame there has a header, and not this one."""
+    if not (frame := Frame.labelled(sighting.label)):
+        return False
+    try:
+        return Header.read(receiver.decode([sighting], frame)[0].message) not in (None, header)
+    except ValueError:  # it is one that this release cannot honour
+        return True
