@@ -40,7 +40,7 @@ class Decoded:
     mse: the decoder's own measurement of mean(|x̂ - x|²). It may be far too low if `bound` is infinite.
     iterations: how many steps of message passing it took; 0 for ℓ1, or if least squares was enough.
     channel: the channel that was stated, if the data bore it out, or else the `Channel` that was learned.
-    bound: the true mean(|x̂ - x|²) exceeds this less than once in a million words. Infinite if nothing can be said.
+    bound: the true mean(|x̂ - x|²) exceeds this about once in a million words. Infinite if nothing can be said.
     damaged: the probability that each sample was damaged, shape (..., m). It is 1 for a lost sample.
     """
 
