@@ -92,9 +92,9 @@ class Search:
         return answer or self.answer(self.best)
 
     def verified(self) -> Answer:
-        """The answer from the best fit. If it has a bound, it has faced its rivals."""
+        """The answer from the best fit. If it claims anything, it has faced its rivals."""
         answer = self.try_proposals()
-        if answer.bound == np.inf:
+        if answer.bound == np.inf and not answer.ok:
             return answer
         winner, contested = challenge(self.system, self.h, self.best)
         answer = answer if winner is self.best else self.answer(winner)
