@@ -169,7 +169,14 @@ def test_the_commands_join_by_a_pipe(photo):
     assert np.array_equal(Image.open("got.png"), photo) and sorted(os.listdir()) == ["got.png", "photo.png"]
 
 
-def test_and_by_a_named_pipe(command, photo):
+def test_a_file_on_standard_input_is_not_overwritten(command):
+    np.save("a.npy", [1.0, 2.0])
+    with open("a.npy", "rb") as file:
+        done = subprocess.run([SCRIPT, "protect", "-", "-o", "a.npy"], stdin=file, capture_output=True)
+    assert done.returncode == 1 and b"would overwrite" in done.stderr and np.load("a.npy").tolist() == [1, 2]
+
+
+def test_the_commands_join_by_a_named_pipe(command, photo):
     os.mkfifo("line")
     sender = threading.Thread(target=subprocess.run, args=([SCRIPT, "protect", "photo.png", "-o", "line"],))
     sender.start()

@@ -61,7 +61,8 @@ def drafting(output: str, source: str) -> Iterator[Path]:
     if output == STANDARD and (not sys.stdout or sys.stdout.isatty()):
         raise ValueError("standard output must be a pipe or a file, since sound is not text")
     if not piped:
-        check_output(Path(output), None if source == STANDARD else Path(source))
+        origin = Path("/dev/stdin" if source == STANDARD else source)  # standard input may come from a file
+        check_output(Path(output), origin if origin.exists() else None)
         if target.exists() and not target.is_file():
             raise ValueError(f"cannot write {output}: it is neither an ordinary file nor a pipe")
     with TemporaryDirectory(prefix=".realcode-", dir=None if piped else target.parent) as folder:
