@@ -1,7 +1,7 @@
 """A sound link for the tests, played by NumPy and SciPy."""
 
 import numpy as np
-from scipy.signal import butter, resample, sosfilt
+from scipy.signal import butter, hilbert, resample, sosfilt
 
 SAMPLE_RATE = 48_000
 
@@ -30,3 +30,8 @@ def recorded(sound, sample_rate, speed):
     """As a recorder at this sample rate hears it, if it is played at this speed and after some silence."""
     padded = np.pad(sound, (15_442, 9_600))
     return resample(padded, round(len(padded) * sample_rate / SAMPLE_RATE / speed))
+
+
+def mistuned(sound, hertz):
+    """With every frequency raised by so much, as a single-sideband radio does."""
+    return (hilbert(sound) * np.exp(2j * np.pi * hertz * np.arange(len(sound)) / SAMPLE_RATE)).real

@@ -6,12 +6,12 @@ import soundfile
 from links import SAMPLE_RATE, filtered, snr
 
 from realcode._link.frames import Layout
-from realcode._link.modem import LEAD, OVERSAMPLING
+from realcode._link.modem import BANDS, LEAD
 from realcode._link.packets import Header
 
 WHITE = np.random.default_rng(0).standard_normal(38_000)
 LAYOUT = Layout.plan(Header(WHITE.shape, WHITE.dtype, 0), 0.75)
-LENGTH = OVERSAMPLING * LAYOUT.frame.length
+LENGTH = BANDS["wide"].period * LAYOUT.frame.length
 
 DAMAGE = {
     "silence": lambda part, rng: 0 * part,
@@ -48,7 +48,7 @@ def by_frame(command, sound):
 def test_the_other_frames_come_back_as_well(command, sound, kind):
     rng, before = np.random.default_rng(list(DAMAGE).index(kind)), by_frame(command, sound)
     assert before.min() > 55
-    for count in 1, 2, 4:
+    for count in 1, 2, 3, 4, 4, 4:
         hit, heard = np.sort(rng.permutation(LAYOUT.total)[:count]), sound
         for k in hit[::-1]:
             size = round(rng.uniform(0.3, 1) * LENGTH)

@@ -19,6 +19,7 @@ from tqdm import tqdm
 from .file_commands import protect_file, restore_file
 from .outputs import check_output, is_pipe
 from .._lab.pictures import camera, compare, read_picture, send_picture
+from .._link.modem import BANDS
 from .._models.channels import Channel
 
 # %% ../../nbs/library/cli/command_line.ipynb #c62804c9
@@ -56,6 +57,12 @@ def file_parser() -> argparse.ArgumentParser:
     )
     protect.add_argument(
         "--rate", type=float, default=0.75, help="0.1 to 0.98; lower bears more (default: %(default)s)"
+    )
+    protect.add_argument(
+        "--band",
+        choices=BANDS,
+        default="wide",
+        help="wide is 0.5 to 15.5 kHz; voice fits a telephone, and takes five times as long (default: %(default)s)",
     )
     restore = verbs.add_parser(
         "restore",
@@ -104,7 +111,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if not verb:
             text = simulate(options)
         elif options.verb == "protect":
-            text = protect_file(options.input, options.output, options.rate)
+            text = protect_file(options.input, options.output, options.rate, options.band)
         else:
             text, clean = restore_file(options.input, options.output)
     except BrokenPipeError:

@@ -1,0 +1,132 @@
+"""`realcode restore` through rooms, telephone lines, and sound cards that misbehave. The seeds are arbitrary."""
+
+import re
+
+import numpy as np
+import pytest
+import soundfile
+from conftest import ROOT, SPEECH
+from links import SAMPLE_RATE, filtered, hurt, mistuned, recorded, snr
+from scipy.signal import resample_poly
+
+from realcode._cli.carriers import open_sound
+from realcode._lab.rooms import through_room
+from realcode._link.reception import collect
+
+GOLDEN = ROOT / "tests/golden"
+
+
+def send(command, count, *options):
+    """A white message, and its carrier."""
+    np.save("white.npy", white := np.random.default_rng(count).standard_normal(count))
+    assert command("protect", "white.npy", "-o", "sent.wav", *options)[0] == 0
+    return white, soundfile.read("sent.wav")[0]
+
+
+def restore(command, white, sound, sample_rate=SAMPLE_RATE, depth="PCM_16"):
+    """The message's SNR, which the command must have estimated well, and all that it said."""
+    soundfile.write("heard.wav", sound, sample_rate, depth)
+    status, text = command("restore", "heard.wav", "-o", "got.npy")
+    assert status in (0, 3), text
+    real = snr(np.load("got.npy"), white)
+    assert abs(float(re.search(r"SNR: (\S+)", text)[1]) - real) < 1
+    return real, text
+
+
+@pytest.mark.parametrize("seconds, direct, least", [(0.25, 10, 35), (0.3, 0, 33), (0.5, -6, 28), (0.4, -20, 28)])
+def test_a_room_with_clicks_and_a_wrong_clock(command, seconds, direct, least):
+    rng = np.random.default_rng(abs(direct))
+    white, sound = send(command, 63_000)
+    heard = recorded(through_room(sound, rng, seconds, direct), 48_000, speed=1 + rng.uniform(-1e-4, 1e-4))
+    assert restore(command, white, hurt(heard, rng, hiss=40))[0] > least
+
+
+def test_a_player_that_clicks_into_a_room(command):
+    rng = np.random.default_rng(0)
+    white, sound = send(command, 63_000)
+    assert restore(command, white, through_room(hurt(sound, rng, hiss=40), rng, 0.3, 0))[0] > 25
+
+
+@pytest.mark.parametrize("delay, gain", [(960, 0.3), (7000, -0.3), (-500, 0.5)])
+def test_one_echo(command, delay, gain):
+    white, sound = send(command, 40_000)
+    sound = np.pad(sound, 7000)
+    assert (
+        restore(command, white, hurt(sound + gain * np.roll(sound, delay), np.random.default_rng(0), hiss=40))[0] > 38
+    )
+
+
+def test_a_room_of_two_batches_has_no_seam_and_a_steady_progress_bar(command):
+    rng = np.random.default_rng(0)
+    white, sound = send(command, 300_000)
+    shares, got = [], np.zeros(len(white))
+    receiver, layout, _ = open_sound([hurt(through_room(sound, rng, 0.2, 3), rng, hiss=40)], SAMPLE_RATE, float)
+    collect(receiver, layout, got.__setitem__, shares.append)
+    assert min(snr(got[layout.span(k)], white[layout.span(k)]) for k in range(layout.total)) > 31
+    assert np.diff(shares).min() >= 0 and np.diff(shares).max() < 0.3 and shares[-1] <= 1
+
+
+FAULTS = {
+    "a dropped sample": lambda sound: np.delete(sound, 49_560),
+    "a repeated sample in each frame": lambda sound: np.insert(sound, at := np.arange(9000, 99_000, 21_000), sound[at]),
+    "1 Hz": lambda sound: mistuned(sound, 1),
+    "-4 Hz": lambda sound: mistuned(sound, -4),
+    "50 Hz": lambda sound: mistuned(sound, 50),
+    "1% fast": lambda sound: recorded(sound, SAMPLE_RATE, speed=1.01),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_faults_of_clock_and_carrier_are_followed(command, fault):
+    white, sound = send(command, 38_000)
+    assert restore(command, white, hurt(FAULTS[fault](sound), np.random.default_rng(0)))[0] > 58
+
+
+def telephone(sound, hertz):
+    band = filtered(filtered(mistuned(sound, hertz), "highpass", 300, order=4), "lowpass", 3400, order=8)
+    return resample_poly(recorded(band, SAMPLE_RATE, speed=1.00007), 1, 6)
+
+
+@pytest.mark.parametrize("count, hertz", [(100, 50), (15_000, 0), (15_000, -50), (45_000, 13.7)])
+def test_the_voice_band_comes_near_the_noise_of_a_telephone(command, count, hertz):
+    white, sound = send(command, count, "--band", "voice")
+    line = telephone(sound, hertz)
+    soundfile.write("heard.wav", line, 8000, "ULAW")
+    assert command("restore", "heard.wav", "-o", "got.npy")[0] == 0
+    assert snr(np.load("got.npy"), white) > snr(soundfile.read("heard.wav")[0], line) - 2
+
+
+def test_the_golden_voice_recording_opens(command):
+    """It was made by version 1 of the voice band, and must never be made again."""
+    assert command("restore", GOLDEN / "voice.flac", "-o", "got.wav")[0] == 0
+    got, sample_rate = soundfile.read("got.wav")
+    assert sample_rate == 16_000 and snr(got, soundfile.read(SPEECH)[0][12_000:18_000]) > 60
+
+
+@pytest.mark.parametrize("name, options", [("wide.flac", ()), ("voice.flac", ("--band", "voice"))])
+def test_carriers_stay_as_they_are(command, name, options):
+    """To within the last bit, in which machines may differ."""
+    soundfile.write("speech.wav", soundfile.read(SPEECH)[0][12_000:18_000], 16_000)
+    command("protect", "speech.wav", "-o", "sent.wav", *options)
+    sent, golden = (soundfile.read(path, dtype="int16")[0] for path in ("sent.wav", GOLDEN / name))
+    assert abs(sent - golden).max() <= 1
+
+
+def test_a_bare_stream_has_no_band(command):
+    status, text = command("protect", SPEECH, "-o", "sent.npy", "--band", "voice")
+    assert status == 1 and "is for a carrier of sound" in text
+
+
+@pytest.mark.parametrize("sample_rate, speed", [(44_100, "91.9%"), (96_000, "200.0%")])
+def test_a_wrong_speed_is_named_and_allowed_for(command, sample_rate, speed):
+    white, sound = send(command, 20_000)
+    real, text = restore(command, white, sound, sample_rate)
+    assert real > 70 and f"plays at {speed} of the right speed" in text
+
+
+@pytest.mark.parametrize("sample_rate", [3000, 8000, 16_000, 22_050])
+def test_a_sample_rate_that_is_too_low_is_named(command, sample_rate):
+    _, sound = send(command, 20_000)
+    soundfile.write("heard.wav", resample_poly(sound, sample_rate, SAMPLE_RATE), sample_rate)
+    text = command("restore", "heard.wav", "-o", "got.npy")[1]
+    assert f"{sample_rate} Hz is too low" in text and ("--band voice" in text) == (sample_rate > 3000)
