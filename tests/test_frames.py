@@ -60,6 +60,13 @@ def test_the_other_frames_come_back_as_well(command, sound, kind):
         assert loss.max() < 3, (hit, loss)
 
 
+@pytest.mark.parametrize("gain", [0.01, 0.1, 0.6])
+@pytest.mark.parametrize("count", [1, 2, 3, 4])
+def test_an_echo_that_sets_in_spares_the_frames_before_it(command, sound, gain, count):
+    has_echo = np.arange(len(sound)) >= LEAD + count * LENGTH
+    assert by_frame(command, sound + gain * has_echo * np.roll(sound, 37)).min() > 55
+
+
 @pytest.mark.parametrize("share", [0.3, 0.5, 0.8])
 def test_a_recorder_that_stops_early_keeps_the_whole_frames(command, sound, share):
     assert by_frame(command, sound[: LEAD + round((3 + share) * LENGTH)])[:3].min() > 55

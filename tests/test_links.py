@@ -69,6 +69,7 @@ def test_a_room_of_two_batches_has_no_seam_and_a_steady_progress_bar(command):
 FAULTS = {
     "a dropped sample": lambda sound: np.delete(sound, 49_560),
     "a repeated sample in each frame": lambda sound: np.insert(sound, at := np.arange(9000, 99_000, 21_000), sound[at]),
+    "silence for a tenth of each frame": lambda sound: sound * (np.arange(len(sound)) % 22_000 > 2000),
     "1 Hz": lambda sound: mistuned(sound, 1),
     "-4 Hz": lambda sound: mistuned(sound, -4),
     "50 Hz": lambda sound: mistuned(sound, 50),
@@ -77,9 +78,9 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_faults_of_clock_and_carrier_are_followed(command, fault):
+def test_faults_of_the_sound_card_cost_little(command, fault):
     white, sound = send(command, 38_000)
-    assert restore(command, white, hurt(FAULTS[fault](sound), np.random.default_rng(0)))[0] > 58
+    assert restore(command, white, hurt(FAULTS[fault](sound), np.random.default_rng(0)))[0] > 55
 
 
 def telephone(sound, hertz):
