@@ -145,10 +145,25 @@ def test_a_second_stream_is_mentioned(command, rate):
         assert status == 0 and ("another stream" in text) == differs and snr(np.load("b.npy"), first) > 60
 
 
+def test_a_hole_in_an_ogg_is_mentioned(command):
+    soundfile.write("a.ogg", np.tile(speech, 3), 16_000)
+    assert "damaged" not in carry(command, "a.ogg", "b.wav")
+    data = Path("a.ogg").read_bytes()
+    Path("a.ogg").write_bytes(data[: len(data) // 2] + bytes(3000) + data[len(data) // 2 + 3000 :])
+    assert "damaged, and was left out" in carry(command, "a.ogg", "b.wav")
+
+
 def test_a_format_names_its_limit(command):
     Image.new("L", (16_384, 1)).save("wide.png")
     soundfile.write("nine.wav", np.zeros((10, 9)), 8000)
-    for source, output, limit in ("wide.png", "b.webp", "16,383 pixels"), ("nine.wav", "b.flac", "8 channels"):
+    soundfile.write("odd.wav", np.zeros(10), 96_001)
+    soundfile.write("empty.wav", np.zeros(0), 8000)
+    for source, output, limit in [
+        ("wide.png", "b.webp", "16,383 pixels"),
+        ("nine.wav", "b.flac", "8 channels"),
+        ("odd.wav", "b.flac", "96,001 Hz"),
+        ("empty.wav", "b.flac", "cannot be empty"),
+    ]:
         command("protect", source, "-o", "c.npy")
         status, text = command("restore", "c.npy", "-o", output)
         assert status == 1 and limit in text and not Path(output).exists()
@@ -184,18 +199,19 @@ def test_the_commands_join_by_a_named_pipe(command, photo):
     sender.join()
 
 
-@pytest.mark.parametrize("stop, status", [(signal.SIGINT, 0), (signal.SIGTERM, 130)])
+@pytest.mark.parametrize("stop, status", [(signal.SIGINT, 0), (signal.SIGTERM, 130), (signal.SIGHUP, 130)])
 def test_ctrl_c_ends_a_live_recording(command, photo, stop, status):
     command("protect", "photo.png", "-o", "sent.wav")
     with subprocess.Popen(
         [SCRIPT, "restore", "-", "-o", "got.png"],
         stdin=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: signal.signal(stop, signal.SIG_DFL),
     ) as process:
         process.stdin.write(Path("sent.wav").read_bytes() + bytes(2**18))  # more than a pipe holds, so it is reading
         process.stdin.flush()
         process.send_signal(stop)
-    assert process.returncode == status and Path("got.png").exists() == (status == 0)
+        assert process.wait(timeout=300) == status  # while the pipe is still open
+    assert Path("got.png").exists() == (status == 0) and not list(Path().glob(".realcode-*"))
 
 
 @pytest.mark.parametrize("output, status", [("-", 1), ("sent.wav", 0)])

@@ -21,6 +21,7 @@ DAMAGE = {
     "overdrive": lambda part, rng: (50 * part).clip(-1, 1),
     "an echo": lambda part, rng: part + 0.7 * np.roll(part, rng.integers(2, 60)),
     "a filter": lambda part, rng: filtered(part, "lowpass", rng.uniform(2000, 9000)),
+    "one wild sample": lambda part, rng: np.append(10 ** rng.uniform(2, 30), part[1:]),
     "a cut": lambda part, rng: part[:0],
     "a repeat": lambda part, rng: np.tile(part, 2),
     "played backwards": lambda part, rng: part[::-1],

@@ -9,9 +9,10 @@ from conftest import ROOT, SPEECH
 from links import SAMPLE_RATE, filtered, hurt, mistuned, recorded, snr
 from scipy.signal import resample_poly
 
-from realcode._cli.carriers import open_sound
+from realcode._cli.carriers import open_recording
 from realcode._lab.rooms import through_room
-from realcode._link.reception import collect
+from realcode._link.parts import collect
+from realcode._link.reception import no_progress
 
 GOLDEN = ROOT / "tests/golden"
 
@@ -60,7 +61,9 @@ def test_a_room_of_two_batches_has_no_seam_and_a_steady_progress_bar(command):
     rng = np.random.default_rng(0)
     white, sound = send(command, 300_000)
     shares, got = [], np.zeros(len(white))
-    receiver, layout, _ = open_sound([hurt(through_room(sound, rng, 0.2, 3), rng, hiss=40)], SAMPLE_RATE, float)
+    receiver, layout, _ = open_recording(
+        [hurt(through_room(sound, rng, 0.2, 3), rng, hiss=40)], SAMPLE_RATE, no_progress
+    )
     collect(receiver, layout, got.__setitem__, shares.append)
     assert min(snr(got[layout.span(k)], white[layout.span(k)]) for k in range(layout.total)) > 31
     assert np.diff(shares).min() >= 0 and np.diff(shares).max() < 0.3 and shares[-1] <= 1

@@ -128,7 +128,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def script() -> int:
     """`main` as a program. Being told to stop unwinds it as Ctrl-C does, so that scratch files are removed."""
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(INTERRUPTED))
+    for stop in signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM):  # Windows has no SIGHUP
+        if signal.getsignal(stop) != signal.SIG_IGN:  # as it is under nohup
+            signal.signal(stop, lambda *_: sys.exit(INTERRUPTED))
     status = main()
     with open(os.devnull, "w") as nowhere:  # or Python would try once more to flush a pipe that is closed
         for descriptor in 1, 2:

@@ -24,9 +24,11 @@ from realcode._cli.outputs import (
     write_sound,
 )
 from .reporting import describe, report
+from .._link.headers import is_of_another_stream
 from .._link.modem import BANDS, LEAD, SAMPLE_RATE, modulate
+from .._link.parts import collect
 from .._link.protect import encode_all
-from .._link.reception import Progress, collect, is_of_another_stream
+from .._link.reception import Progress
 from ..textbook.problem import Array
 
 # %% ../../nbs/library/cli/file_commands.ipynb #dc2f9ac2

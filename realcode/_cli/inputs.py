@@ -73,15 +73,12 @@ def copy_pipe(source: str, copy: Path, recording: bool) -> None:
     if source == STANDARD and (not sys.stdin or sys.stdin.isatty()):
         raise ValueError("nothing is piped to standard input")
     with nullcontext(sys.stdin.buffer) if source == STANDARD else open(source, "rb") as pipe, copy.open("wb") as file:
-        while True:
-            try:
-                if not (piece := pipe.read1(PIECE)):  # type: ignore[union-attr]
-                    return
+        try:
+            while piece := pipe.read1(PIECE):  # type: ignore[union-attr]
                 file.write(piece)
-            except KeyboardInterrupt:
-                if not recording:
-                    raise
-                recording = False
+        except KeyboardInterrupt:
+            if not recording:
+                raise
 
 
 def read_file(source: str, folder: Path, *, carrier: bool = False) -> Contents:

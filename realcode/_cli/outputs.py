@@ -19,7 +19,7 @@ import soundfile
 from PIL import Image
 from scipy.linalg import norm
 
-from .contents import DEPTHS, PICTURE, PIECE, SOUND, Spool, sample_rate_in
+from .contents import DEPTHS, PIECE, Spool, is_picture, is_sound, sample_rate_in
 from .inputs import STANDARD
 from .sound_input import open_sound
 from .._link.packets import Header
@@ -69,8 +69,10 @@ def drafting(output: str, source: str) -> Iterator[Path]:
         yield (draft := Path(folder, "draft" + suffix_of(output)))
         if piped:
             send(draft, output)
-        else:
-            draft.replace(target)
+            return
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
 
 # %% ../../nbs/library/cli/outputs.ipynb #8164f0c7
 SOUND_FORMATS = {".wav": "WAV", ".flac": "FLAC", ".aiff": "AIFF", ".aif": "AIFF"}
@@ -79,15 +81,16 @@ PICTURE_FORMATS |= {".jpg": {"quality": 95}, ".jpeg": {"quality": 95}}
 PICTURE_FORMATS |= {".webp": {"lossless": True, "exact": True}}  # exact: with the colours under transparent pixels
 
 MOST_PIXELS = {".jpg": 65_500, ".jpeg": 65_500, ".webp": 16_383}  # on a side
-FLAC_CHANNELS, FLAC_RATE = 8, 655_350
+FLAC_CHANNELS = 8
+FLAC_RATE = 2**16 - 1  # the largest number that its frames can state, in hertz or in tens of hertz
 
 
 def check_suffix(suffix: str, header: Header) -> None:
     """Refuse a kind of file that cannot hold what the stream does."""
     kind, shape, allowed = "an array", header.shape, [".npy"]
-    if header.note[:1] == SOUND and len(header.note) == 6 and header.note[5] < len(DEPTHS) and len(shape) == 2:
+    if is_sound(header):
         kind, allowed = "sound", [*SOUND_FORMATS, ".npy"]
-    elif header.note == PICTURE and len(shape) == 3:
+    elif is_picture(header):
         opaque = shape[2] % 2
         kind = "a picture" if opaque else "a picture with transparency"
         allowed = [name for name in (*PICTURE_FORMATS, ".npy") if opaque or name not in (".jpg", ".jpeg", ".bmp")]
@@ -103,11 +106,15 @@ def check_limits(suffix: str, header: Header) -> None:
         raise ValueError(
             f"a {suffix} file has at most {MOST_PIXELS[suffix]:,} pixels a side, not {side:,}; write a .png"
         )
-    if suffix == ".flac" and (header.shape[1] > FLAC_CHANNELS or sample_rate_in(header.note) > FLAC_RATE):
-        raise ValueError(
-            f"a .flac file has at most {FLAC_CHANNELS} channels at {FLAC_RATE:,} Hz, "
-            f"not {header.shape[1]} at {sample_rate_in(header.note):,} Hz; write a .wav"
-        )
+    if suffix != ".flac":
+        return
+    (frames, channels), rate = header.shape, sample_rate_in(header.note)
+    if not frames:
+        raise ValueError("a .flac file cannot be empty; write a .wav")
+    if channels > FLAC_CHANNELS:
+        raise ValueError(f"a .flac file has at most {FLAC_CHANNELS} channels, not {channels}; write a .wav")
+    if rate > FLAC_RATE * (1 if rate % 10 else 10):
+        raise ValueError(f"a .flac file cannot have a sample rate of {rate:,} Hz; write a .wav")
 
 # %% ../../nbs/library/cli/outputs.ipynb #8f97c276
 OVER = 1.05  # of full scale: less than this may be the noise of the link

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy.linalg import norm
 
-from .contents import PICTURE, SOUND, sample_rate_in
+from .contents import is_picture, is_sound, sample_rate_in
 from .._link.frames import Layout
 from .._link.packets import Header
 from ..textbook.problem import Array
@@ -17,10 +17,11 @@ from ..textbook.problem import Array
 # %% ../../nbs/library/cli/reporting.ipynb #5ffee1b4
 def describe(header: Header) -> str:
     """What a stream holds, in a few words."""
-    if header.note[:1] == SOUND and len(header.shape) == 2 and (rate := sample_rate_in(header.note)):
+    if is_sound(header):
+        rate = sample_rate_in(header.note)
         frames, channels = header.shape
         return f"{frames / rate:.1f} s of sound at {rate} Hz in {channels} channel{'s' * (channels > 1)}"
-    if header.note == PICTURE and len(header.shape) == 3:
+    if is_picture(header):
         return f"a picture of {header.shape[1]} x {header.shape[0]} pixels"
     return f"an array of {header.dtype} with shape {header.shape}"
 
@@ -34,7 +35,8 @@ def places(marked: Array, layout: Layout) -> str:
     row = math.prod(header.shape[1:])
     for first, after in np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2).tolist():
         start, stop = layout.span(first).start, layout.span(after - 1).stop
-        if header.note[:1] == SOUND and (rate := row * sample_rate_in(header.note)):
+        if is_sound(header):
+            rate = row * sample_rate_in(header.note)
             texts.append(f"{start / rate:.2f} to {stop / rate:.2f} s")
         else:
             texts.append(f"{'rows' if len(header.shape) > 1 else 'values'} {start // row} to {(stop - 1) // row}")

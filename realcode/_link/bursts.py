@@ -14,7 +14,7 @@ from ..textbook.problem import Array
 
 # %% ../../nbs/library/link/bursts.ipynb #16e6f5e0
 NEIGHBOURS = np.hanning(9)[1:-1].astype(np.float32) / 4  # about as wide as a click. Wider loses dense clicks.
-BURST = 2.0  # times the usual local power. At 3 a cable loses 0.3 dB, and at 1.5 the equaliser no longer settles.
+BURST = 2.0  # times the usual local power. At 1.5 or at 3, a cable with clicks loses 0.15 dB.
 ROUNDING = 1e-13  # the power of float32's errors, beside symbols of power 1
 
 

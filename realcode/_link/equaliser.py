@@ -5,7 +5,6 @@ __all__ = ['QUIET_SPAN', 'PEERS', 'MOST_ROUNDS', 'SLOWING', 'LEAST_STEP', 'SETTL
            'markers_of', 'extrinsic', 'Equalised', 'Equaliser', 'equalise']
 
 # %% ../../nbs/library/link/equaliser.ipynb #2ddea557
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from scipy.ndimage import uniform_filter1d
 
 from .alignment import line_up
 from .bursts import ROUNDING, Gated, gate, outside_dropouts
+from .reception import Progress
 from .response import Response
 from .runs import Run
 from .shrinkage import squared
@@ -101,36 +101,42 @@ class Equaliser:
         explained = (self.response.spectrum - before) * spectrum
         return self.response.undo(fft(residual) - explained, trusted)
 
-    def check(self, symbols: Array, weights: Array, step: float) -> Array:
-        """Hold the symbols, which were heard with these weights, against the code. Return them at the right gain."""
+    def rescale(self, misses: Array, weights: Array) -> Array:
+        """Correct each frame's gain by the weighted misses of its markers. Return the row of factors."""
         run, is_marker = self.run, self.run.frame.is_marker
-        faults = gate(symbols - self.coded, run)
-        misses = run.frames(faults.weights * (symbols - self.coded))[:, is_marker]
-        evidence = run.frames(weights * faults.weights)[:, is_marker].sum(axis=1)
-        log_gains = logarithm(1 + misses @ markers_of(run).conj() / evidence)
+        evidence = run.frames(weights)[:, is_marker].sum(axis=1)
+        log_gains = logarithm(1 + run.frames(misses)[:, is_marker] @ markers_of(run).conj() / evidence)
         self.track.add_gains(log_gains[:, None])
         scales = run.spread(np.exp(-log_gains).astype(np.complex64))
         self.heard *= scales
+        return scales
+
+    def check(self, symbols: Array, weights: Array, step: float) -> Array:
+        """Hold the symbols, which were heard with these weights, against the code. Return them at the right gain."""
+        run = self.run
+        misses = symbols - self.coded
+        faults = gate(misses, run)
+        scales = self.rescale(faults.weights * misses, faults.weights * weights)
+        symbols = symbols * scales
 
         new, self.noises = extrinsic((self.coded + faults.residual) * scales, run)
         old = self.coded * scales
-        run.frames(old)[:, is_marker] = markers_of(run)
+        run.frames(old)[:, run.frame.is_marker] = markers_of(run)
         self.coded = old + step * (new - old)
-        symbols = symbols * scales
         self.sent = self.coded + (1 - faults.weights) * (symbols - self.coded)
         return symbols
 
 # %% ../../nbs/library/link/equaliser.ipynb #638dbc00
 MOST_ROUNDS = 100
 SLOWING = 1 / 40  # of the step, in each round
-LEAST_STEP = 0.5  # With steps of 0.8 throughout, a measured seminar room swings by 3 dB.
-SETTLED = 0.4  # dB: the root mean square of the frames' gains. Waiting for less wins under 0.1 dB on a cable.
+LEAST_STEP = 0.5  # with steps of 0.8 throughout, a measured seminar room loses 5 dB
+SETTLED = 0.4  # dB: the root mean square of the frames' gains. Waiting for less wins 0.1 dB on a cable.
 PATIENCE = 1 / 8  # we look back over this share of the rounds,
 TAPS_A_ROUND = 300  # and over one more round for so many taps
 DIVERGED = 10.0  # times a frame's least noise
 
 
-def equalise(track: Track, progress: Callable[[float], object]) -> Equalised:
+def equalise(track: Track, progress: Progress) -> Equalised:
     """Each frame from its best round."""
     line_up(track)
     equaliser = Equaliser(track)

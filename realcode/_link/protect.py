@@ -14,9 +14,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .frames import Layout
+from .headers import find_layout
 from .packets import MOST_VALUES, Header
+from .parts import collect
 from .receivers import BareReceiver
-from .reception import collect, find_layout
+from .reception import no_progress
 from .._models.arguments import as_array
 from ..textbook.problem import Array
 
@@ -91,10 +93,10 @@ def restore(stream: ArrayLike) -> Restored:
     samples = as_array("stream", stream)
     if samples.dtype.kind == "c" or samples.size not in (0, max(samples.shape, default=0)):
         raise ValueError(f"stream must be one row of real numbers, got {samples.dtype} of shape {samples.shape}")
-    receiver, layout = find_layout([BareReceiver(samples.reshape(-1))], float)
+    receiver, layout = find_layout([BareReceiver(samples.reshape(-1))], no_progress)
     (shape, dtype, *_), size = layout.header, layout.header.size
     data = np.zeros(size, dtype)
-    records, _ = collect(receiver, layout, data.__setitem__, float)
+    records, _ = collect(receiver, layout, data.__setitem__, no_progress)
     sizes = np.diff(np.minimum(np.arange(layout.total + 1) * layout.room, size))
     lost = sizes[np.isinf(records["noise"])].sum()
     with np.errstate(over="ignore"):

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['SURE', 'BLOCK', 'PADDING', 'STRIPS', 'CLOCKS', 'CLOCK_RANGE', 'MISTUNING', 'TRIMS', 'TRIMMERS', 'SPEEDS', 'RATE_STEP',
            'measured_clock', 'Tuning', 'matched_filter', 'sync_scores', 'sync_samples', 'label_of', 'mistunings',
-           'Window', 'find_frames', 'true_sample_rate']
+           'Window', 'find_frames', 'loudest_place', 'true_sample_rate']
 
 # %% ../../nbs/library/link/synchroniser.ipynb #1c3057f2
 from collections.abc import Sequence
@@ -14,8 +14,8 @@ import numpy as np
 from scipy.fft import fft, fftshift, ifft, next_fast_len
 
 from .frames import PLACES, SYNC, SYNC_WORD, sync_template
-from .modem import OVERSAMPLING, Band, Baseband
-from .reception import APART, SPAN, WINDOW, Samples, Sighting, peaks
+from .modem import OVERSAMPLING, Band, Baseband, tamed
+from .reception import APART, SPAN, WINDOW, Samples, Sighting, excerpt, peaks
 from .shrinkage import squared
 from ..textbook.problem import Array
 
@@ -136,16 +136,24 @@ def find_frames(baseband: Baseband, start: int, stop: int) -> tuple[list[Sightin
     return window.search(usual + mistunings(clock, baseband.band))
 
 # %% ../../nbs/library/link/synchroniser.ipynb #5a7667ce
-SPEEDS = np.geomspace(0.5, 2, 13)  # each is within 6% of the next, which is near enough to see the line
+SPEEDS = np.geomspace(0.5, 2, 13)  # any speed is within 6% of one of them, which is near enough
 RATE_STEP = 100  # Hz. A sample rate that is a multiple of it keeps the baseband's transforms short.
 
 
+def loudest_place(samples: Samples, step: int) -> float:
+    """The middle of the piece of this length with the greatest median size, as a share of the recording."""
+    starts = range(0, len(samples) + 1, step)
+    levels = [np.median(abs(tamed(excerpt(samples, start, start + step, 0.0)))) for start in starts]
+    return (starts[np.argmax(levels)] + step / 2) / max(len(samples), 1)
+
+
 def true_sample_rate(samples: Samples, sample_rate: int, band: Band) -> int | None:
-    """About the sample rate at which the middle of this recording has frames of the right speed, if there is one."""
+    """About the sample rate at which this recording has frames of the right speed, if there is one."""
+    place = loudest_place(samples, sample_rate // 2)
 
     def window_at(rate: int) -> Window:
         baseband = Baseband(samples, rate, band)
-        start = max(baseband.length // 2 - WINDOW, 0) // 2
+        start = max(round(place * baseband.length) - WINDOW, 0) // 2
         return Window(baseband, start, start + WINDOW)
 
     def rounded(rate: float) -> int:
