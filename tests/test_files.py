@@ -145,6 +145,21 @@ def test_a_second_stream_is_mentioned(command, rate):
         assert status == 0 and ("another stream" in text) == differs and snr(np.load("b.npy"), first) > 60
 
 
+@pytest.mark.parametrize("name", ["heard.m4a", "heard.ogg"])
+def test_a_lossy_recording_is_named_as_the_cause(command, photo, name):
+    command("protect", "photo.png", "-o", "sent.wav")
+    sound = soundfile.read("sent.wav")[0]
+    if name.endswith("m4a"):
+        encode(name, sound, 48_000, "aac")
+    else:
+        soundfile.write(name, sound, 48_000, compression_level=0.8)
+    status, text = command("restore", name, "-o", "got.png")
+    assert status in (1, 3) and "lossy format" in text
+    soundfile.write("cut.flac", sound[:60_000], 48_000)
+    status, text = command("restore", "cut.flac", "-o", "got.png")
+    assert status == 3 and "lossy" not in text
+
+
 def test_a_hole_in_an_ogg_is_mentioned(command):
     soundfile.write("a.ogg", np.tile(speech, 3), 16_000)
     assert "damaged" not in carry(command, "a.ogg", "b.wav")

@@ -7,6 +7,7 @@ import pytest
 import soundfile
 from conftest import ROOT, SPEECH
 from links import SAMPLE_RATE, filtered, hurt, mistuned, recorded, snr
+from PIL import Image
 from scipy.signal import resample_poly
 
 from realcode._cli.carriers import open_recording
@@ -40,6 +41,34 @@ def test_a_room_with_clicks_and_a_wrong_clock(command, seconds, direct, least):
     white, sound = send(command, 63_000)
     heard = recorded(through_room(sound, rng, seconds, direct), 48_000, speed=1 + rng.uniform(-1e-4, 1e-4))
     assert restore(command, white, hurt(heard, rng, hiss=40))[0] > least
+
+
+@pytest.mark.parametrize("side, turns, rate", [(256, 0, 0.75), (256, 1, 0.75), (230, 2, 0.75), (160, 3, 0.3)])
+def test_a_photograph_crosses_a_room_that_rings(command, side, turns, rate):
+    """Its frames resemble each other, which those of a white message do not."""
+    photo = np.rot90(Image.open(ROOT / "realcode/data/camera.png").resize((side, side)), turns).astype(float)
+    np.save("photo.npy", photo)
+    command("protect", "photo.npy", "-o", "sent.wav", "--rate", rate)
+    rng = np.random.default_rng(turns)
+    heard = recorded(through_room(soundfile.read("sent.wav")[0], rng, 0.5, -12), 48_000, speed=1.00005)
+    assert restore(command, photo, hurt(heard, rng, hiss=40))[0] > 30
+
+
+def test_a_cut_in_a_room_spares_the_frames_on_both_sides(command):
+    rng = np.random.default_rng(0)
+    white, sound = send(command, 63_000)
+    heard = np.delete(hurt(through_room(sound, rng, 0.2, -2), rng, hiss=40), slice(95_000, 99_800))
+    soundfile.write("heard.wav", heard, SAMPLE_RATE)
+    assert command("restore", "heard.wav", "-o", "got.npy")[0] == 3
+    frames = [snr(*pair) for pair in zip(np.split(np.load("got.npy"), 8), np.split(white, 8), strict=True)]
+    assert np.delete(frames, [3, 4, 5]).min() > 25
+
+
+@pytest.mark.parametrize("hertz", [-5, 2, 4])
+def test_a_mistuning_is_not_taken_for_the_clock_of_a_room(command, hertz):
+    rng = np.random.default_rng(0)
+    white, sound = send(command, 38_000)
+    assert restore(command, white, hurt(mistuned(through_room(sound, rng, 0.2, -2), hertz), rng, hiss=40))[0] > 28
 
 
 def test_a_player_that_clicks_into_a_room(command):

@@ -77,6 +77,7 @@ class Contents(NamedTuple):
     dtype: np.dtype[Any]
     note: bytes = b""
     caveats: tuple[str, ...] = ()  # what was left out, or will not arrive well
+    is_lossy: bool = False  # whether a codec kept only what the ear needs
 
 
 def sound_note(sample_rate: int, depth: str) -> bytes:

@@ -11,7 +11,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from .carriers import open_carrier
+from .carriers import LOSSY, open_carrier
 from .contents import new_array
 from .inputs import read_file
 from realcode._cli.outputs import (
@@ -48,8 +48,8 @@ def protect_file(source: str, output: str, rate: float, band: str = "wide") -> s
     if suffix_of(output) == ".npy" and band != "wide":
         raise ValueError(f"--band {band} is for a carrier of sound, and a .npy carrier is the bare stream")
     with drafting(output, source) as draft, progress_bar("Protecting") as progress:
-        samples, shape, dtype, note, caveats = read_file(source, draft.parent)
-        layout, frames = encode_all(samples.__getitem__, shape, dtype, rate, note)
+        contents = read_file(source, draft.parent)
+        layout, frames = encode_all(contents.samples.__getitem__, contents.shape, contents.dtype, rate, contents.note)
         symbols, step = layout.total * layout.frame.length, 2 * layout.frame.length
 
         def counted() -> Iterator[Array]:
@@ -65,14 +65,15 @@ def protect_file(source: str, output: str, rate: float, band: str = "wide") -> s
             length = BANDS[band].period * symbols + 2 * LEAD
             write_sound(draft, modulate(counted(), BANDS[band]), length, SAMPLE_RATE, 1, "PCM_16")
             size = f"{length / SAMPLE_RATE:.1f} s of sound"
-    return "\n".join([f"Wrote {output}: {size}, carrying {describe(layout.header)}", *caveats])
+    return "\n".join([f"Wrote {output}: {size}, carrying {describe(layout.header)}", *contents.caveats])
 
 
 def restore_file(source: str, output: str) -> tuple[str, bool]:
     """Write what a carrier holds. Say how it went, and whether all was well."""
     with drafting(output, source) as draft, threadpool_limits(1):  # the decoder has threads of its own
         with progress_bar("Searching") as progress:
-            receiver, layout, remarks = open_carrier(read_file(source, draft.parent, carrier=True), progress)
+            carrier = read_file(source, draft.parent, carrier=True)
+            receiver, layout, remarks = open_carrier(carrier, progress)
         check_suffix(draft.suffix, header := layout.header)
         check_limits(draft.suffix, header)
         values = new_array(draft.with_name("values"), header.dtype, header.shape)
@@ -81,6 +82,9 @@ def restore_file(source: str, output: str) -> tuple[str, bool]:
         has_more = any(is_of_another_stream(receiver, sighting, header) for sighting in strangers)
         writing_loss = write_file(draft, values, header)
     lines = [f"Wrote {output}: {describe(header)}", *report(records, layout, writing_loss), *remarks]
+    is_clean = bool(records["ok"].all() or not header.size)
+    if carrier.is_lossy and not is_clean:
+        lines.append(LOSSY)
     if has_more:
         lines.append("The carrier also holds another stream, which was left out. Cut it apart to restore that one.")
-    return "\n".join(lines), bool(records["ok"].all() or not header.size)
+    return "\n".join(lines), is_clean

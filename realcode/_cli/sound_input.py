@@ -110,7 +110,8 @@ def by_ffmpeg(path: Path, scratch: Path, whole: bool, sample_rate: int = 0, dept
             sound = spooled(pieces, scratch, sample_rate, len(first.layout.channels), depth)
             if len(container.streams.audio) > 1 or any(video.frames > 1 for video in container.streams.video):
                 faults.append("Only the first sound track is sent.")
-    return sound._replace(caveats=tuple(dict.fromkeys(faults)))
+            is_lossy = not container.streams.audio[0].codec_context.codec.lossless
+    return sound._replace(caveats=tuple(dict.fromkeys(faults)), is_lossy=is_lossy)
 
 # %% ../../nbs/library/cli/sound_input.ipynb #80514ea2
 UNKNOWN_LENGTH = 2**63 - 1  # what libsndfile gives for a file that states none
@@ -128,10 +129,12 @@ def read_sound(path: Path, scratch: Path, whole: bool) -> Contents | None:
         with open_sound(path) as file:
             sample_rate, channels, stated = file.samplerate, file.channels, file.frames
             depth = file.subtype if file.subtype in DEPTHS else "PCM_16"
+            is_lossy = file.subtype in ("VORBIS", "OPUS", "GSM610")
             may_be_longer = not stated or file.format == "MP3" or (file.format == "OGG" and is_chained(path))
     except (soundfile.SoundFileError, TypeError):
         return by_ffmpeg(path, scratch, whole)
     if may_be_longer and (sound := by_ffmpeg(path, scratch, whole, sample_rate, depth)):
         return sound
     sound = spooled(blocks(path, dtype_for(depth), whole), scratch, sample_rate, channels, depth)
-    return sound._replace(caveats=(PARTLY_DAMAGED,)) if sound.shape[0] < stated < UNKNOWN_LENGTH else sound
+    caveats = (PARTLY_DAMAGED,) if sound.shape[0] < stated < UNKNOWN_LENGTH else ()
+    return sound._replace(caveats=caveats, is_lossy=is_lossy)

@@ -130,7 +130,7 @@ class Equaliser:
 MOST_ROUNDS = 100
 SLOWING = 1 / 40  # of the step, in each round
 LEAST_STEP = 0.5  # with steps of 0.8 throughout, a measured seminar room loses 5 dB
-SETTLED = 0.4  # dB: the root mean square of the frames' gains. Waiting for less wins 0.1 dB on a cable.
+SETTLED = 1.4  # dB, if every symbol were a marker or a check. Waiting for a quarter of it wins 0.1 dB on a cable.
 PATIENCE = 1 / 8  # we look back over this share of the rounds,
 TAPS_A_ROUND = 300  # and over one more round for so many taps
 DIVERGED = 10.0  # times a frame's least noise
@@ -140,6 +140,7 @@ def equalise(track: Track, progress: Progress) -> Equalised:
     """Each frame from its best round."""
     line_up(track)
     equaliser = Equaliser(track)
+    training = 1 - track.run.frame.code.n / track.run.frame.length
     best = equaliser.round(1.0)
     lows = [10 * np.log10(best.noises)]  # of each frame, up to each round
     for k in range(1, MOST_ROUNDS):
@@ -152,6 +153,6 @@ def equalise(track: Track, progress: Progress) -> Equalised:
             break
         lows.append(10 * np.log10(best.noises))
         wait = 1 + int(PATIENCE * k + equaliser.response.freedom / TAPS_A_ROUND)
-        if k > wait and np.sqrt(np.mean((lows[k - wait] - lows[k]) ** 2)) < SETTLED:
+        if k > wait and np.sqrt(np.mean((lows[k - wait] - lows[k]) ** 2)) < SETTLED * training:
             break
     return best

@@ -51,6 +51,7 @@ _Receiver = TypeVar("_Receiver", bound=Receiver)
 def find_layout(receivers: Sequence[_Receiver], progress: Progress) -> tuple[_Receiver, Layout]:
     """The layout of the first stream on the carrier, and the receiver that hears it best."""
     sums: defaultdict[tuple[int, Frame], Any] = defaultdict(float)
+    has_stream = False
     turns = sorted(
         ((start + WINDOW) / max(receiver.length, 1), k, start)
         for k, receiver in enumerate(receivers)
@@ -59,7 +60,9 @@ def find_layout(receivers: Sequence[_Receiver], progress: Progress) -> tuple[_Re
     for share, together in groupby(turns, key=lambda turn: turn[0]):
         found = []
         for _, k, start in together:
-            for frame, soft in messages(receivers[k], receivers[k].scan(start, start + WINDOW)):
+            sightings = receivers[k].scan(start, start + WINDOW)
+            has_stream |= any(sighting.is_sure and Frame.labelled(sighting.label) for sighting in sightings)
+            for frame, soft in messages(receivers[k], sightings):
                 sums[k, frame] += (soft := soft / (np.sqrt(power(soft)) or 1))
                 if header := Header.read(soft) or Header.read(sums[k, frame]):
                     found.append((bit_noise(soft), k, Layout(header, frame)))
@@ -73,7 +76,7 @@ def find_layout(receivers: Sequence[_Receiver], progress: Progress) -> tuple[_Re
                 raise ValueError(f"the stream's header claims the shape {layout.header.shape}, far more than is there")
             return receivers[k], layout
         progress(min(share, 1))
-    if sums:
+    if has_stream:
         raise ValueError("found a stream, but it is too damaged to read its header")
     raise NoStream("found no realcode stream")
 

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['SURE_DEVIATIONS', 'LOCAL', 'ROUNDS', 'MATTERS', 'MISFIT', 'CLEAR_GAIN', 'middle', 'centred', 'BareReceiver',
-           'SoundReceiver']
+           'is_same_frame', 'SoundReceiver']
 
 # %% ../../nbs/library/link/receivers.ipynb #4c0631d0
 from collections.abc import Sequence
@@ -59,7 +59,7 @@ class BareReceiver:
     def __init__(self, samples: Samples) -> None:
         self.samples, self.length = samples, len(samples)
 
-    def scan(self, start: int, stop: int) -> list[Sighting]:
+    def scan(self, start: int, stop: int, frame: Frame | None = None) -> list[Sighting]:
         template, places = sync_template(2)
         some = excerpt(self.samples, start - APART, stop + APART + SPAN, np.nan)
         level = np.repeat([middle(some[k : k + LOCAL]) for k in range(0, len(some), LOCAL)], LOCAL)[: len(some)]
@@ -94,6 +94,12 @@ MISFIT = 4.0  # times the noise of the run's best frame. On a cable with 50 clic
 CLEAR_GAIN = 2.0  # in the noise of the bits, which is three standard deviations of chance
 
 
+def is_same_frame(single: Sighting, folded: Sighting) -> bool:
+    """Their forms may differ, since a fold can take a mistuning for the clock of another form."""
+    is_near = abs(single.start - folded.start) < APART
+    return is_near and Frame.labelled(single.label) in (None, Frame.labelled(folded.label))
+
+
 class SoundReceiver:
     """Finds and decodes the frames in one band of one channel of a recording."""
 
@@ -102,12 +108,13 @@ class SoundReceiver:
         self.length = self.baseband.length // 2
         self.folded = lru_cache(1)(partial(fold_frames, self.baseband))
 
-    def scan(self, start: int, stop: int) -> list[Sighting]:
-        sightings, are_clear = find_frames(self.baseband, start, stop)
+    def scan(self, start: int, stop: int, frame: Frame | None = None) -> list[Sighting]:
+        sightings, are_clear = find_frames(self.baseband, start, stop, frame)
         if are_clear:
             return sightings
-        folded = [each for each in self.folded(start - (start + SPAN) % STRETCH) if start <= each.start < stop]
-        others = [each for each in sightings if all(abs(each.start - other.start) > APART for other in folded)]
+        in_stretch = self.folded(start - (start + SPAN) % STRETCH, frame)
+        folded = [each for each in in_stretch if start <= each.start < stop]
+        others = [each for each in sightings if not any(is_same_frame(each, other) for other in folded)]
         return sorted(folded + others, key=lambda each: each.start)
 
     def decode(self, sightings: Sequence[Sighting], frame: Frame, progress: Progress = no_progress) -> list[Heard]:

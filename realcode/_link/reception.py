@@ -26,6 +26,7 @@ class Sighting(NamedTuple):
     label: Array  # the imaginary parts of its first markers, roughly
     clock: float = 0.0  # the share by which it is longer than it was sent
     offset: float = 0.0  # of the modem's carrier, in cycles a symbol
+    is_sure: bool = True  # or noise may have made it
 
     def end(self, frame: Frame) -> float:
         """Where the next frame should start."""
@@ -60,7 +61,7 @@ class Receiver(Protocol):
 
     length: int  # in half symbols
 
-    def scan(self, start: int, stop: int) -> list[Sighting]: ...
+    def scan(self, start: int, stop: int, frame: Frame | None = None) -> list[Sighting]: ...
 
     def decode(self, sightings: Sequence[Sighting], frame: Frame, progress: Progress = no_progress) -> list[Heard]: ...
 
@@ -129,7 +130,7 @@ def heard_frames(receiver: Receiver, frame: Frame, progress: Progress) -> Iterat
 
     def scanned() -> Iterator[Sighting]:
         for start in window_starts(receiver):
-            yield from receiver.scan(start, start + WINDOW)
+            yield from receiver.scan(start, start + WINDOW, frame)
             advance("scan", start + WINDOW)
 
     def decoded(batch: list[Sighting]) -> list[Heard]:
