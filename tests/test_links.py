@@ -43,7 +43,9 @@ def test_a_room_with_clicks_and_a_wrong_clock(command, seconds, direct, least):
     assert restore(command, white, hurt(heard, rng, hiss=40))[0] > least
 
 
-@pytest.mark.parametrize("side, turns, rate", [(256, 0, 0.75), (256, 1, 0.75), (230, 2, 0.75), (160, 3, 0.3)])
+@pytest.mark.parametrize(
+    "side, turns, rate", [(256, 0, 0.75), (256, 1, 0.75), (230, 2, 0.75), (224, 3, 0.75), (160, 3, 0.3)]
+)
 def test_a_photograph_crosses_a_room_that_rings(command, side, turns, rate):
     """Its frames resemble each other, which those of a white message do not."""
     photo = np.rot90(Image.open(ROOT / "realcode/data/camera.png").resize((side, side)), turns).astype(float)

@@ -38,7 +38,7 @@ class Response:
     """Our estimate of the link's impulse response, with one tap for each symbol."""
 
     def __init__(self, run: Run) -> None:
-        latest = min(LATEST, run.frame.length - EARLIEST)
+        latest = min(LATEST, run.frame.length)
         self.lags = np.arange(-EARLIEST, latest)
         self.widths = np.concatenate([bin_widths(EARLIEST)[::-1], bin_widths(latest)])
         self.taps = np.zeros(run.length, np.complex64)
