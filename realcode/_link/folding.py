@@ -27,7 +27,7 @@ from ..textbook.problem import Array
 COLOUR = 1 / 128  # of the spectrum: finer than a loudspeaker's colour, and coarser than a room's
 TONE = 3.0  # times the size of its neighbours, which one bin of noise in a thousand reaches
 MULTIPLES = 3  # of the period that we try. With two, one photograph in twenty was missed at some sizes.
-LONGEST = 2 * Frame(LABELS, round(LOWEST * RATES)).length  # period
+LONGEST = 2 * Frame(LABELS, round(LOWEST * RATES)).length  # period that a stream can have
 
 
 def whitened(z: Array) -> Array:
@@ -127,8 +127,8 @@ def best_find(z: Array, forms: Sequence[Frame], band: Band) -> Find | None:
 
 # %% ../../nbs/library/link/folding.ipynb #57dd4e76
 STRETCH = 3 * WINDOW  # the starts that one fold gives. It takes in a window more on each side: 11 s of the wide band.
-PRESENT = 0.25  # of the greatest likeness. In a measured seminar room frames have 0.75 ± 0.15, and the rest 0 ± 0.07.
-AS_LOUD = 2.0  # dB
+PRESENT = 0.25  # of the greatest likeness. In a seminar room white frames have 0.75 ± 0.15, and the rest 0 ± 0.07.
+AS_LOUD = 2.0  # dB: far more than the levels of frames differ by, and less than hiss alone is below them
 
 
 def are_frames(pieces: Array, levels: Array) -> Array:
