@@ -152,7 +152,7 @@ def test_a_lossy_recording_is_named_as_the_cause(command, photo, name):
     if name.endswith("m4a"):
         encode(name, sound, 48_000, "aac")
     else:
-        soundfile.write(name, sound, 48_000, compression_level=0.8)
+        soundfile.write(name, sound, 48_000)
     status, text = command("restore", name, "-o", "got.png")
     assert status in (1, 3) and "lossy format" in text
     soundfile.write("cut.flac", sound[:60_000], 48_000)
