@@ -17,6 +17,7 @@ from numba.core import event
 
 import realcode as rc
 from realcode._decoder import vamp_solver
+from realcode._kernels.threads import free_cores
 
 CALLER = """
 from .callee import inner
@@ -125,7 +126,7 @@ def test_ctrl_c_is_heard_between_a_few_steps(monkeypatch, words):
 
     def interrupted(*arguments):
         advance(*arguments)
-        steps.append(arguments[1].status["steps"][0])
+        steps.append(arguments[1].status["steps"].max())
         if len(steps) == 1:
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
@@ -139,18 +140,23 @@ def test_ctrl_c_is_heard_between_a_few_steps(monkeypatch, words):
 
 @pytest.mark.parametrize("first", ["work()", "pass"], ids=["imported before", "imported after"])
 def test_threads_that_outlive_the_main_one_can_decode(run, first):
+    """The same work starts threads while the main one lives, and runs in turn afterwards."""
     program = f"""if True:
         import threading
+        from unittest.mock import patch
         def work():
             import numpy as np, realcode as rc
             for n, words in (1024, 300), (2**17, 1):
                 code = rc.Code(n, 0.6)
                 received = rc.Channel(0.05, 1e-6).transmit(code.encode(np.ones((words, n))), rng=0)
-                print(code.decode(received).ok.mean() > 0.9)
+                with patch("threading.Thread.start", autospec=True, side_effect=threading.Thread.start) as start:
+                    print(code.decode(received).ok.mean() > 0.9, start.called)
         {first}
         threading.Thread(target=lambda: (threading.main_thread().join(), print("late"), work())).start()
     """
-    assert run("python", "-c", program).split("late")[1].split() == ["True", "True"]
+    early, late = run("python", "-c", program).split("late")
+    assert early.split() == (["True", str(free_cores() > 1)] * 2 if first == "work()" else [])
+    assert late.split() == ["True", "False"] * 2
 
 
 def test_it_runs_as_plain_python(run):

@@ -22,14 +22,14 @@ from .._decoder.request import Request
 from .._kernels.butterflies import mix_blocks
 from .._matrices.fast_checks import FastChecks, random_signs
 from .._matrices.operators import Checks, DenseChecks, times
-from .._models.arguments import as_integer, as_number, as_samples
+from .._models.arguments import as_array, as_integer, as_number, as_samples, as_vectors
 from .._models.channels import FaultChannel, Noise
 from .._models.couplings import Coupling, as_coupling, block_sizes
 from .._models.mixtures import GaussianMixture
 from ..textbook.problem import Array, gaussian_checks, null_space
 from ..textbook.spatial_coupling import block_scales
 
-# %% ../../nbs/library/codes/codes.ipynb #c9e19f64
+# %% ../../nbs/library/codes/codes.ipynb #8c91ddeb
 @dataclass(frozen=True, eq=False)
 class Decoded:
     """What `decode` found. For a batch, all but `x`, `error` and `damaged` have one entry for each word.
@@ -38,7 +38,7 @@ class Decoded:
     error: the estimate of all that the channel added, shape (..., m). A missing sample counts as a received zero.
     ok: whether the error was taken down to the background noise; with a `tolerance`, whether `bound` is within it.
     mse: the decoder's own measurement of mean(|x̂ - x|²). It may be far too low if `bound` is infinite.
-    iterations: how many steps of message passing it took; 0 for ℓ1, or if least squares was enough.
+    iterations: how many steps of message passing it took; 0 for ℓ1, or if none was needed.
     channel: the channel that was stated, if the data bore it out, or else the `Channel` that was learned.
     bound: the true mean(|x̂ - x|²) exceeds this about once in a million words. Infinite if nothing can be said.
     damaged: the probability that each sample was damaged, shape (..., m). It is 1 for a lost sample.
@@ -86,8 +86,9 @@ def per_sample(name: str, values: Any, most: float, shape: tuple[int, ...], meth
     """An option that has a value from 0 to `most` for each sample, spread over a batch of this shape."""
     if method == "l1":
         raise ValueError(f"{name} needs message passing, got method 'l1'")
-    array = as_samples(name, values, gaps=True, scalar=True)
-    if (bad := np.iscomplexobj(array) | ~((array.real >= 0) & (array.real <= most))).any():
+    array = as_array(name, values)
+    if array.size and (np.iscomplexobj(array) or not 0 <= array.min() <= array.max() <= most):
+        bad = np.iscomplexobj(array) | ~((array.real >= 0) & (array.real <= most))
         raise ValueError(f"{name} must be real numbers in [0, {most:g}], got {array[bad].flat[0]}")
     try:
         return np.broadcast_to(array, shape)
@@ -235,7 +236,7 @@ class BaseCode(ABC):
 
         `variance` and `suspect` broadcast against `received`. They and `shared` are not for "l1".
         """
-        batch = as_samples("received", received, self.m, gaps=True)
+        batch = as_vectors("received", received, self.m)
         channel = None if isinstance(channel, FaultChannel) else channel  # its faults are learned like any others
         request = Request(
             shape=batch.shape,
@@ -249,6 +250,7 @@ class BaseCode(ABC):
             callback=callback,
             shared=shared,
             tolerance=tolerance,
+            flagged=suspect is not None,
         )
         if variance is not None:
             variance = per_sample("variance", variance, np.inf, batch.shape, method)

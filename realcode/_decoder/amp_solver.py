@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .fixpoints import Fixpoint
-from .hypotheses import MAX_OFFSET, Model
-from .words import Word
+from .fixpoints import interpret
+from .hypotheses import MAX_OFFSET, Models
+from .solutions import Solutions, Summary
+from .words import Words
 from .._kernels.denoiser import COMPONENT, MAX_ODDS
+from .._kernels.layout import as_planes
 from .._kernels.learning import DEEP_FALL, SIGNIFICANT, background_noise, refit
-from .._kernels.threads import Pool, checkpoint
+from .._kernels.threads import Spread, checkpoint, in_turn
 from .._matrices.operators import Checks
 from .._models.damage import Likelihood, prior_given
 from ..textbook.amp import check_update, sample_update
@@ -49,44 +51,47 @@ class AmpRun:
 
     MAX_STEPS = 1000
 
-    def __init__(self, word: Word, model: Model, F: Checks, evidence: Array, damping: float) -> None:
-        self.word, self.model, self.checks = word, model, F
-        self.evidence, self.damping = evidence, damping
-        self.components = np.array(model.components, COMPONENT)
-        self.eps = model.eps
-        self.precision = word.rate / model.power if model.power else 0.0  # of the prior on the codeword
+    def __init__(self, words: Words, models: Models, F: Checks, evidence: Array, damping: float) -> None:
+        self.words, self.models, self.checks, self.damping = words, models, F, damping
+        self.word = word = Summary(*words.summary[0].tolist())
+        self.y, self.evidence, self.extra = words.y[0], evidence[0], words.extra[0] if word.has_extra else 0.0
+        used = models.components["weight"][0] > 0
+        used[models.known[0]] = True
+        self.components, self.known = models.components[0, used], (used.cumsum() - 1)[models.known[0]]
+        self.eps = float(models.eps[0])
+        self.precision = word.rate / models.power[0] if models.power[0] else 0.0  # of the prior on the codeword
 
-        self.row_power = F.apply_squared(np.ones((1, len(word.y))))[0]
+        self.row_power = F.apply_squared(np.ones((1, word.m)))[0]
         floor = word.rounding * self.row_power
         self.F: Any = Product(F.apply, F.adjoint)
         self.F2: Any = Product(lambda v: np.maximum(F.apply_squared(v), floor), F.adjoint_squared)
-        self.h = self.F @ word.y
+        self.h = self.F @ self.y
         self.first = float(power(self.h / np.sqrt(self.row_power)))
 
         self.prior = self.noise_prior()
-        self.a = (self.prior.weights * self.prior.means).sum(axis=0) + np.zeros_like(word.y)
+        self.a = (self.prior.weights * self.prior.means).sum(axis=0) + np.zeros_like(self.y)
         self.v = (self.prior.weights * (self.prior.variances + abs(self.prior.means - self.a) ** 2)).sum(axis=0)
         self.omega, self.V = self.h, self.row_power
         self.steps = self.idle = 0
         self.least = np.inf
-        self.live = True
+        self.live = np.array([True])
 
     def noise_prior(self) -> Prior:
         """The prior on each sample's noise, the background noise included."""
-        word, known = self.word, self.model.known
+        known = self.known
         weights, gains, offsets, variances = (self.components[name] for name in COMPONENT.names or ())
         if len(known):
             weights = np.where(known[:, None] > 0, known[:, None] == np.arange(len(weights)), weights)
-        background = self.eps + (word.extra[:, None] if len(word.extra) else 0)
+        background = np.asarray(self.eps + self.extra)[..., None]
         side = np.outer(-self.evidence, np.arange(len(gains)) == 0) if len(self.evidence) else 0.0
-        offsets = offsets if np.iscomplexobj(word.y) else offsets.real
-        y = word.y if self.precision else word.y[:1]  # with no prior, what arrived does not matter
+        offsets = offsets if np.iscomplexobj(self.y) else offsets.real
+        y = self.y if self.precision else self.y[:1]  # with no prior, what arrived does not matter
         return prior_given(
             y, Likelihood(weights, gains, offsets, variances + gains**2 * background), self.precision, side
         )
 
-    def advance(self, until: int, pool: Pool) -> None:
-        while self.live and self.steps < until:
+    def advance(self, until: int, spread: Spread = in_turn, threads: int = 1) -> None:
+        while self.live[0] and self.steps < until:
             checkpoint()
             self.step()
 
@@ -110,17 +115,16 @@ class AmpRun:
         r, s = sample_update(self.F, self.F2, self.h, self.a, self.omega, self.V)
         before = self.a
         self.a, self.v, gamma = posterior(self.prior, r, s)
-        noise = s + self.eps + (word.extra if len(word.extra) else 0)  # on an undamaged sample's r
-        self.odds = np.asarray(gamma[1:].sum(axis=0) / (gamma[0] + 1 / MAX_ODDS), np.float32)
+        noise = s + self.eps + self.extra  # on an undamaged sample's r
+        self.odds = np.array([gamma[1:].sum(axis=0) / (gamma[0] + 1 / MAX_ODDS)], np.float32)
         self.z2 = np.asarray(
             np.minimum(abs(r - self.components["offset"][0]) ** 2 / noise, np.finfo(np.float32).max), np.float32
         )
-        if len(self.model.known):
-            self.z2[self.model.known > 0] = np.inf
+        self.z2[np.flatnonzero(self.known)] = np.inf
         self.background = gamma[0] * self.eps * s / (self.eps + s)  # the part of v that is not about damage
         self.mse = float(measured.mean() + unseen * self.v.mean())
         self.misfit = float(np.log(ratio))
-        if self.model.learn:
+        if self.models.learn:
             self.learn(r, noise, gamma, measured, predicted)
 
         score = np.log(s).mean()
@@ -129,7 +133,7 @@ class AmpRun:
             self.least = score
             self.idle = 0
         settled = power(self.a - before) < SETTLED * self.v.mean()
-        self.live = self.idle < (PATIENCE_IF_SETTLED if settled else AMP_PATIENCE) and self.mse < DIVERGED
+        self.live[0] = self.idle < (PATIENCE_IF_SETTLED if settled else AMP_PATIENCE) and self.mse < DIVERGED
 
     def learn(self, r: Array, noise: Array, gamma: Array, measured: Array, predicted: Array) -> None:
         """Refit the components and ε. For AMP every sample is a group, with a variance of its own."""
@@ -146,25 +150,24 @@ class AmpRun:
             self.eps = max(float(eps), self.word.min_variance, self.word.rounding)
         self.prior = self.noise_prior()
 
-    def set_evidence(self, evidence: Array, changed: bool) -> None:
-        self.evidence = evidence
+    def note_evidence(self, changed: Array) -> None:
         self.prior = self.noise_prior()
 
     def damage(self) -> Array:
-        return np.asarray(self.a)
+        return as_planes(self.a[None])
 
-    def result(self) -> Fixpoint:
+    def result(self) -> Solutions:
         of_damage = np.maximum(self.v - self.background, 0) * (len(self.components) > 1)
-        return Fixpoint(
-            x=self.word.message(self.a),
-            error=self.a,
-            odds=self.odds,
-            z2=self.z2,
+        spent = self.checks.apply_squared(of_damage[None]) / (self.F2 @ self.v)
+        found = self.words.solutions(
+            as_planes(self.words.Q.message((self.y - self.a)[None])),
+            self.damage(),
+            self.odds,
+            self.z2[None],
             mse=self.mse,
             eps=self.eps,
             misfit=self.misfit,
-            checks=np.ones(len(self.h)),
-            spent=self.checks.apply_squared(of_damage[None])[0] / (self.F2 @ self.v),
             steps=self.steps,
-            cut_short=self.live and not self.idle,
+            cut_short=self.live & (self.idle == 0),
         )
+        return interpret(self.words, self.models, found, np.ones(spent.shape), spent)

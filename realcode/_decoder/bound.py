@@ -7,10 +7,9 @@ __all__ = ['RISK', 'MAX_LOG_FACTOR', 'DOUBTFUL', 'MIN_FAIR_CHECKS', 'MIN_SPARE_C
 
 # %% ../../nbs/library/decoder/bound.ipynb #a7dd734d
 from math import exp, inf, lgamma, log, log1p
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-import numpy as np
-
+from .._kernels.compiling import compilable
 from ..textbook.problem import Array
 
 # %% ../../nbs/library/decoder/bound.ipynb #dfca02f1
@@ -18,11 +17,13 @@ RISK = 1e-7  # for one attempt; a decode seldom makes ten, so its bound fails le
 MAX_LOG_FACTOR = 80.0  # the whole range of float64's digits, in power
 
 
+@compilable
 def log_tail(f: float, hidden: float, seen: float) -> float:
     """ln of Chernoff's bound on Pr(F > f), for f ≥ 1 and the F law with `hidden` and `seen` degrees of freedom."""
     return hidden / 2 * log(f) - (hidden + seen) / 2 * log1p(hidden * (f - 1) / (hidden + seen))
 
 
+@compilable
 def tail_factor(hidden: float, seen: float, log_risk: float) -> float:
     """The f at which `log_tail` falls to `log_risk`."""
     f = exp(MAX_LOG_FACTOR)
@@ -46,13 +47,18 @@ class CheckGroup(NamedTuple):
     picks: Array  # |ê|² at the samples that the decoder chose to call damaged
     extrinsic: bool  # whether the residual holds no echo of the checks
     concentrated: bool = False  # whether the error may lie in a single direction
+    max_price: float = inf  # of those choices, in nats, if other words bear them out
 
 
+@compilable
 def pooled_freedom(checks: Array, spent: Array) -> float:
     """The degrees of freedom in an estimate of the error from several groups of checks (Satterthwaite's rule)."""
-    spare = np.maximum(checks - spent, 1e-9)
-    error = checks**2 / spare
-    return float(error.sum() ** 2 / (error**2 / spare).sum())
+    error = variance = 0.0
+    for q in range(len(checks)):
+        spare = max(checks[q] - spent[q], 1e-9)
+        error += checks[q] ** 2 / spare
+        variance += checks[q] ** 4 / spare**3
+    return error**2 / variance
 
 # %% ../../nbs/library/decoder/bound.ipynb #a18ca349
 DOUBTFUL = 25.0  # a fitted error with less than this many times its variance could be noise: five standard deviations
@@ -63,21 +69,24 @@ CHECKS_PER_FREEDOM = 3.0  # the iteration amplifies each fluctuation, so only on
 MIN_FACTOR = 5.0  # however many the checks, for the bias of damage that is not quite independent of the code
 
 
-def is_fair(group: CheckGroup) -> bool:
+@compilable
+def is_fair(P: int, spare: float, extrinsic: bool) -> bool:
     """Whether the residual is free of selection bias."""
-    enough = group.spare >= max(MIN_SPARE_CHECKS, MIN_SPARE_SHARE * group.P)
-    return group.extrinsic and enough and group.P >= MIN_FAIR_CHECKS
+    return extrinsic and spare >= max(MIN_SPARE_CHECKS, MIN_SPARE_SHARE * P) and P >= MIN_FAIR_CHECKS
 
 
+@compilable
 def log_choose(m: float, k: float) -> float:
     return lgamma(m + 1) - lgamma(k + 1) - lgamma(m - k + 1)
 
 
+@compilable
 def size_variance(m: int, P: int, mse: float) -> float:
     """The variance of one fitted error, when P random checks on m samples leave this `mse`."""
     return mse * m * m / (max(m - P, 1) * P)
 
 
+@compilable
 def inflation(group: CheckGroup, mse: float) -> float:
     """The factor by which the true error may exceed the measured `mse`."""
     m, P, spare, freedom, picks = group[:5]
@@ -90,7 +99,7 @@ def inflation(group: CheckGroup, mse: float) -> float:
         hidden = 1
 
     fair = inf
-    if is_fair(group):
+    if is_fair(P, spare, group.extrinsic):
         fair = tail_factor(hidden, freedom / CHECKS_PER_FREEDOM, log(RISK))
         if fair <= MIN_FACTOR:
             return fair
@@ -99,14 +108,21 @@ def inflation(group: CheckGroup, mse: float) -> float:
     others = m - len(picks)
     doubtful = len(picks)
     while True:  # a lower factor leaves fewer picks in doubt, which lowers it again
-        bias = log_choose(others + doubtful, doubtful) * freedom / spare  # a weak group has only its own choices
+        price = min(log_choose(others + doubtful, doubtful), group.max_price)
+        bias = price * freedom / spare  # a weak group has only its own choices
         factor = min(fair, tail_factor(hidden, freedom, log(RISK) - bias), exp(MAX_LOG_FACTOR))
-        fewer = int(np.count_nonzero(picks < DOUBTFUL * factor * variance))
+        fewer = 0
+        for pick in picks:
+            fewer += pick < DOUBTFUL * factor * variance
         if fewer >= doubtful:
             return factor if factor < exp(MAX_LOG_FACTOR) else inf
         doubtful = fewer
 
-# %% ../../nbs/library/decoder/bound.ipynb #1cf940e7
+# %% ../../nbs/library/decoder/bound.ipynb #8cbfadda
+_Errors = TypeVar("_Errors", float, Array)
+
+
+@compilable
 def with_unseen(mse: float, codeword_power: float, rate: float) -> float:
     """`mse`, plus the loss of gain that would go with it if it came from zeroed samples."""
     if not mse < codeword_power:
@@ -114,7 +130,8 @@ def with_unseen(mse: float, codeword_power: float, rate: float) -> float:
     return mse + (mse / rate) ** 2 / (codeword_power - mse)
 
 
-def carried(bound: float, distance: float) -> float:
+@compilable
+def carried(bound: _Errors, distance: _Errors) -> _Errors:
     """The bound on an estimate that is at this mean squared distance from one with `bound`."""
-    root = float(bound**0.5 + distance**0.5)
+    root: _Errors = bound**0.5 + distance**0.5
     return root * root

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['DIRECT_CHECKS', 'DIRECT_ENTRIES', 'FEW_CHECKS', 'SEARCH_WORK', 'QUICK_LSQR_CHECKS', 'WELL_CONDITIONED',
-           'STATED_FALSE_ALARM', 'MAX_OVERSTATEMENT', 'finish', 'stated_variance', 'z_squared', 'solution_of_fit']
+           'STATED_FALSE_ALARM', 'MAX_OVERSTATEMENT', 'MAX_P_VALUE', 'finish', 'note_statement', 'solutions_of_fit']
 
 # %% ../../nbs/library/decoder/exact_finish.ipynb #587ad018
 import numpy as np
@@ -10,26 +10,24 @@ from scipy.linalg import LinAlgError
 from scipy.special import chdtri
 
 from .bound import RISK
-from .hypotheses import Model
+from .hypotheses import components_of
 from .least_squares import Fit, decompose, fit_directly, fit_iteratively
-from .solutions import Solution
+from .solutions import Solutions
 from .subset_search import choose
 from .summary import is_exact, noise_by_block
-from .words import Word
+from .verdict import judged
+from .witnesses import note_witnesses
+from .words import Words
 from .._kernels.denoiser import MAX_ODDS
+from .._kernels.layout import as_planes, fill, squares_of
 from .._matrices.operators import Checks
-from ..textbook.problem import Array, power
+from ..textbook.priors import Prior
+from ..textbook.problem import Array
 
 # %% ../../nbs/library/decoder/exact_finish.ipynb #a247d268
 DIRECT_CHECKS, DIRECT_ENTRIES = 2048, 2**24  # up to here a factorisation takes under a second, and 100 MB
-
-
 FEW_CHECKS = 128  # on one word with more spare checks than this, a greedy search is no better than message passing
-
-
 SEARCH_WORK = 2**28  # spare² · m: a search of this size takes about a second
-
-
 QUICK_LSQR_CHECKS = 512  # beyond so many, LSQR on a well conditioned set is quicker than a factorisation
 WELL_CONDITIONED = 0.75  # while the set takes less than this share of the checks, LSQR needs few steps
 
@@ -57,61 +55,54 @@ def finish(Q: Checks, h: Array, known: Array, guessed: Array, rounding: float) -
 # %% ../../nbs/library/decoder/exact_finish.ipynb #c28883cc
 STATED_FALSE_ALARM = 1e-4  # the chance that noise which is as stated is taken not to be
 MAX_OVERSTATEMENT = 30.0  # a stated variance this far above the measured one says nothing of the floor
+MAX_P_VALUE = 0.01  # a searched fit that is less likely to be chance counts, even if it is too unsure to be ok
 
 
-def stated_variance(word: Word, stated: Model | None, damaged: Array) -> float | None:
-    """The mean background variance that the user stated for the undamaged samples, if any."""
-    if len(word.extra):
-        return word.min_variance + float(word.extra[~damaged].mean())
-    return word.min_variance or (stated.eps if stated else None)
+def note_statement(words: Words, prior: Prior | None, damaged: Array, summary: Array) -> None:
+    """Compare the measured ε with the mean background variance that the user stated for the undamaged samples."""
+    components = components_of(prior, summary["scale"]) if prior else []
+    is_stated = bool(components) | (summary["min_variance"] > 0)
+    variance = np.where(summary["min_variance"], summary["min_variance"], components[0].variance if components else 0)
+    if words.extra.size:
+        variance += words.extra.compress(~damaged, axis=1).mean(axis=1)
+    if dof := summary["spare"][0] * words.planes.shape[1]:
+        eps = summary["eps"]
+        by_chance = eps <= variance * chdtri(dof, STATED_FALSE_ALARM) / dof
+        predicted = is_stated & (by_chance | is_exact(eps, summary["rounding"]))
+        fill(summary, learned=True, predicted=predicted, as_stated=predicted & (eps > variance / MAX_OVERSTATEMENT))
+    else:  # nothing is left to measure the noise with
+        only_noise, eps = len(components) == 1, np.maximum(variance, summary["rounding"])
+        fill(summary, eps=eps, learned=not only_noise, predicted=only_noise, as_stated=only_noise)
 
 
-def z_squared(Q: Checks, residual: Array, damaged: Array) -> Array:
-    """The square of each sample's residual, over the mean of that in its block. It is infinite at a damaged one."""
-    levels = np.repeat(noise_by_block(Q, residual, damaged), np.diff(Q.wiring.columns))
-    return np.where(damaged, np.inf, abs(residual * ~damaged) ** 2 / levels).astype(np.float32)
-
-
-def solution_of_fit(word: Word, stated: Model | None, fit: Fit, b: int, known: Array) -> Solution:
-    """The solution for word b of a fit. The samples in `known` were not chosen for fitting the checks."""
-    P, m = word.Q.shape
-    K = int(fit.damaged.sum())
-    residual = word.residual(fit.error[b])
-    error = fit.error[b] + residual
-    variance = stated_variance(word, stated, fit.damaged)
-
-    if K == P:  # nothing is left to measure the noise with
-        eps = max(variance or 0.0, word.rounding)
-        predicted = as_stated = stated is not None and len(stated.components) == 1
-    else:
-        eps = max(float(power(residual)) * m / (P - K), word.rounding)
-        dof = (P - K) * len(word.outputs)
-        predicted = variance is not None and (
-            eps <= variance * float(chdtri(dof, STATED_FALSE_ALARM)) / dof or is_exact(eps, word)
-        )
-        as_stated = predicted and eps > (variance or 0.0) / MAX_OVERSTATEMENT
+def solutions_of_fit(words: Words, prior: Prior | None, fit: Fit, known: Array) -> Solutions:
+    """What a fit says of its words, with verdicts. The samples in `known` were not chosen for fitting the checks."""
+    (P, m), wiring, K = words.Q.shape, words.Q.wiring, int(fit.damaged.sum())
+    damage = as_planes(fit.error)
+    x, error = words.complete(damage)
+    residual = squares_of(error - damage)
+    levels = np.repeat(noise_by_block(words.Q, residual, fit.damaged), np.diff(wiring.columns), axis=1)
+    z2 = np.where(fit.damaged, np.inf, residual * ~fit.damaged / levels).astype(np.float32)
+    odds = np.tile(fit.damaged * np.float32(MAX_ODDS), (len(x), 1))
 
     freedom: float = P - K
-    if word.Q.wiring.has_blocks:  # as many as a plain code with this noise gain has
+    if wiring.has_blocks:  # as many as a plain code with this noise gain has
         freedom = min(max(P / (1 + (fit.noise_gain - K) / max(m - P, 1)), 1), P - K)
-    by_chance = len(fit.error) == 1 or (fit.p_value or 0.0) > RISK  # many words leave no room for chance
-    return Solution(
-        x=word.message(error),
-        error=error,
-        odds=fit.damaged * np.float32(MAX_ODDS),
-        damaged=fit.damaged,
-        z2=z_squared(word.Q, residual, fit.damaged),
-        given=known if by_chance else fit.damaged,
-        costly=fit.damaged,
-        mse=eps * max(m - P + fit.noise_gain - K, 0) / m,
-        eps=eps,
-        checks=P,
-        spare=P - K,
-        freedom=freedom,
-        extrinsic=False,
-        learned=K < P or not predicted,
-        predicted=bool(predicted),
-        as_stated=bool(as_stated),
-        concentrated=word.Q.wiring.is_chain and K > 0,
+    eps = np.maximum(residual.sum(axis=1) / max(P - K, 1), words.summary["rounding"])
+    found = words.solutions(x, error, odds, z2, eps=eps, checks=P, spare=P - K, freedom=freedom)
+    summary, p_value = found.summary, 1.0 if fit.p_value is None else fit.p_value
+    note_statement(words, prior, fit.damaged, summary)
+    found.given[:] = known
+    if len(x) > 1 and (fit.p_value or 0.0) <= RISK:
+        summary["max_price"] = note_witnesses([found])
+    fill(
+        summary,
+        mse=summary["eps"] * max(m - P + fit.noise_gain - K, 0) / m,
+        concentrated=K > 0 and wiring.is_chain,
         ambiguous=fit.ambiguous,
+        significant=p_value < MAX_P_VALUE,
     )
+    judged(found, words)
+    certain = np.array_equal(fit.damaged, known) or len(x) > 1 or p_value < RISK
+    summary["solved"] = summary["ok"] & (certain | is_exact(summary["background"], summary["rounding"]))
+    return found

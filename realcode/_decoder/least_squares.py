@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import LinAlgError, qr, solve_triangular
 
-from .l1_solver import on_vectors
-from .._matrices.operators import Checks, times
+from .._matrices.operators import Checks, on_vectors, times
 from ..textbook.l1_baseline import reproject
 from ..textbook.problem import Array
 
@@ -51,11 +50,7 @@ def fit_directly(Q: Checks, h: Array, damaged: Array, inverse: Array | None = No
 
 # %% ../../nbs/library/decoder/least_squares.ipynb #a85660a3
 STEPS_PER_CHECK = 8  # LSQR steps for each check: it needs at most one in exact arithmetic, and up to five with rounding
-
-
 CHAIN_STEPS = 4000  # a coupled code that needs more has a block past its last check, and magnifies even rounding
-
-
 PROBE_NOISE = 1e-9  # the noise on the probe: its effect is far above rounding, and far below an unseen dimension's
 
 

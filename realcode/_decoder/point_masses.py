@@ -15,18 +15,10 @@ from ..textbook.problem import Array
 # %% ../../nbs/library/decoder/point_masses.ipynb #04900fd5
 MIN_MEMBERS = 4
 MAX_SHARE = 0.6  # of the samples; more are the word itself
-
-
 MAX_WIDTH = 0.2  # a point mass's half-width, in standard deviations of the word: beyond it there is no contrast
-
-
 BAND = 8  # the sidebands reach this many half-widths from the centre
-
-
 MIN_CONTRAST = 3.0  # it must be this much denser than they are
 MIN_EVIDENCE = 8.0  # and have this many nats beyond ln(samples)
-
-
 MISS_COST = 6.0  # checks lost to a member that is left out, as against one lost to a sample that is wrongly taken in
 
 

@@ -54,6 +54,7 @@ class Request:
     callback: Callable[[Array], object] | None = None
     shared: bool = False
     tolerance: float | None = None
+    flagged: bool = False  # whether the user gave `suspect`
 
     def __post_init__(self) -> None:
         as_choice("method", self.method, ("auto", "vamp", "amp", "l1"))
@@ -87,6 +88,19 @@ class Request:
     def pooled(self) -> bool:
         """Whether there are several words that share their damage."""
         return bool(self.shared) and prod(self.shape[:-1]) > 1
+
+    @property
+    def watched(self) -> bool:
+        return self.callback is not None
+
+    @property
+    def has_side_information(self) -> bool:
+        return self.pooled or self.flagged
+
+    @property
+    def prior(self) -> GaussianMixture | None:
+        """Of the stated channel."""
+        return None if self.channel is None else prior_of(self.channel)
 
     @property
     def solver(self) -> str:

@@ -7,8 +7,8 @@ __all__ = ['CLASS_EDGES', 'MAX_EVIDENCE', 'MIN_SUSPICION', 'detector_evidence', 
 import numpy as np
 from scipy.special import expit, logit
 
-from .subset_search import independent_words
-from .words import Word
+from .witnesses import independent_words
+from .words import Words
 from ..textbook.problem import Array
 
 # %% ../../nbs/library/decoder/side_information.ipynb #1969688b
@@ -17,9 +17,12 @@ CLASS_EDGES = np.arange(-6.0, 6.1, 1.5)  # stated log-odds are sorted into class
 
 def detector_evidence(classes: Array, damaged: Array) -> Array:
     """ln Pr(class | damaged) / Pr(class | undamaged) for each sample, given the probabilities that they are damaged."""
-    overall = (damaged.sum() + 0.5) / (len(damaged) + 1)
-    within = (np.bincount(classes, damaged) + overall) / (np.bincount(classes) + 1)  # one more sample of the usual kind
-    return np.asarray(logit(within)[classes] - logit(overall))
+    overall = (damaged.sum(axis=1, keepdims=True) + 0.5) / (damaged.shape[1] + 1)
+    size = len(CLASS_EDGES) + 1
+    bins = classes + size * np.arange(len(classes))[:, None]  # each word has its own
+    counts, sums = (np.bincount(bins.ravel(), w, size * len(bins)).reshape(-1, size) for w in (None, damaged.ravel()))
+    within = (sums + overall) / (counts + 1)  # one more sample of the usual kind
+    return np.asarray((logit(within) - logit(overall)).take(bins))
 
 # %% ../../nbs/library/decoder/side_information.ipynb #d4285c96
 MAX_EVIDENCE = 12.0  # nats: outside evidence is never taken as certain, so a sample's own can always be read off
@@ -29,28 +32,29 @@ MIN_SUSPICION = 0.01  # a stated probability is first taken to be at least this 
 class SideInformation:
     """Outside evidence that the samples of some words are damaged, revised from what each step of a solver finds."""
 
-    def __init__(self, words: list[Word], pooled: bool) -> None:
-        self.lost = np.array([word.lost for word in words])
-        self.classes = [np.digitize(logit(word.suspect), CLASS_EDGES) for word in words if len(word.suspect)]
+    def __init__(self, words: Words, pooled: bool) -> None:
+        self.words, self.classes = words, np.digitize(logit(words.suspect), CLASS_EDGES)
+        self.pooled = pooled and len(words.lost) > 1  # an attempt may be for only one word of the batch
         self.pooling = 0.0  # the share of the other words' evidence that counts
-        if pooled and len(words) > 1:  # an attempt may be for only one word of the batch
-            self.pooling = (independent_words(np.array([word.h for word in words])) - 1) / (len(words) - 1)
-        self.evidence = np.zeros(self.lost.shape, np.float32)
-        for b, classes in enumerate(self.classes):
-            self.evidence[b] = detector_evidence(classes, np.clip(words[b].suspect, MIN_SUSPICION, 1 - MIN_SUSPICION))
+        if self.pooled:
+            self.pooling = (independent_words(words.h) - 1) / (len(words.lost) - 1)
+        self.evidence = np.zeros(words.lost.shape, np.float32)
+        if self.classes.size:
+            self.evidence[:] = detector_evidence(self.classes, np.clip(words.suspect, MIN_SUSPICION, 1 - MIN_SUSPICION))
 
-    def revise(self, odds: Array) -> Array:
+    def revise(self, odds: Array, live: Array) -> Array:
         """Find new evidence from the posterior odds that the old led to, and say how far it moved in each word."""
-        log_odds = np.log(np.maximum(odds, np.exp(-3 * MAX_EVIDENCE)), dtype=float)
-        damaged = np.where(self.lost, 0, expit(log_odds))
-        evidence = np.zeros(odds.shape)
-        for b, classes in enumerate(self.classes):
-            evidence[b] = detector_evidence(classes, damaged[b])
+        which = live | self.pooled
+        lost, old = self.words.lost[which], self.evidence[which]
+        log_odds = np.log(np.maximum(odds[which], np.exp(-3 * MAX_EVIDENCE)), dtype=float)
+        damaged = np.where(lost, 0, expit(log_odds))
+        evidence = detector_evidence(self.classes[which], damaged) if self.classes.size else np.zeros(lost.shape)
         if self.pooling:
-            share = (damaged.sum(axis=1, keepdims=True) + 0.5) / (odds.shape[1] + 1)
-            own = np.clip(log_odds - self.evidence - logit(share), -MAX_EVIDENCE, MAX_EVIDENCE)
-            own[self.lost] = MAX_EVIDENCE
+            share = (damaged.sum(axis=1, keepdims=True) + 0.5) / (lost.shape[1] + 1)
+            own = np.clip(log_odds - old - logit(share), -MAX_EVIDENCE, MAX_EVIDENCE)
+            own[lost] = MAX_EVIDENCE
             evidence += self.pooling * (own.sum(axis=0) - own)
-        old = self.evidence
-        self.evidence = np.clip(evidence, -MAX_EVIDENCE, MAX_EVIDENCE).astype(np.float32)
-        return np.asarray(abs(self.evidence - old).mean(axis=1))
+        self.evidence[which] = np.clip(evidence, -MAX_EVIDENCE, MAX_EVIDENCE)
+        changes = np.zeros(len(odds))
+        changes[which] = abs(self.evidence[which] - old).mean(axis=1)
+        return changes

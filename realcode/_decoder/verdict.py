@@ -2,18 +2,24 @@
 
 # %% auto #0
 __all__ = ['MAX_RELATIVE_ERROR', 'MAX_OVER_FLOOR', 'NEGLIGIBLE', 'MAX_ROUNDING_GAIN', 'MAX_CLICKS', 'DENSE_ERROR_MARGIN',
-           'FAR_MARGIN', 'is_small', 'scatter', 'is_near_floor', 'is_as_stated', 'is_faint', 'is_background',
-           'visible_error', 'block_error', 'Verdict', 'total_error', 'is_taken_on_trust', 'judge', 'accepts']
+           'CLEAR_FALL', 'FAR_MARGIN', 'is_small', 'noise_floor', 'scatter', 'is_near_floor', 'is_as_stated',
+           'faint_share', 'is_background', 'student_quantile', 'visible_error', 'Verdict', 'total_error',
+           'is_taken_on_trust', 'judge', 'judge_each', 'judged', 'accepts']
 
-# %% ../../nbs/library/decoder/verdict.ipynb #d004d5fe
-from math import e, inf, log
-from typing import NamedTuple
+# %% ../../nbs/library/decoder/verdict.ipynb #eee14804
+from functools import lru_cache
+from math import e, inf
+from typing import Any, NamedTuple
 
+import numpy as np
 from scipy.special import stdtrit
 
-from .bound import MIN_FACTOR, RISK, carried, inflation, is_fair, with_unseen
-from .summary import UNUSUAL, Summary
-from .._kernels.learning import DEEP_FALL
+from .bound import MIN_FACTOR, RISK, carried, is_fair, with_unseen
+from .solutions import Solutions, Summary
+from .summary import UNUSUAL, is_exact, summarise
+from .words import Words
+from .._kernels.compiling import compilable, compiled
+from ..textbook.problem import Array
 
 # %% ../../nbs/library/decoder/verdict.ipynb #5dbe59b5
 MAX_RELATIVE_ERROR = 0.05  # what `ok` promises of the error, beside the message
@@ -21,6 +27,7 @@ MAX_OVER_FLOOR = 100.0  # and beside the noise floor
 NEGLIGIBLE = 2e-4  # of a signal's power: noise 40 dB down, with room for chance
 
 
+@compilable
 def is_small(error: float, signal: float) -> bool:
     """Whether an error is under `MAX_RELATIVE_ERROR` of the truth's power, however it flattered the estimate's."""
     return bool(error**0.5 * (1 + MAX_RELATIVE_ERROR**-0.5) <= signal**0.5)
@@ -29,73 +36,85 @@ def is_small(error: float, signal: float) -> bool:
 MAX_ROUNDING_GAIN = 1e8  # by which a poorly conditioned set may magnify rounding; it then is 1e-20 of the power
 
 
+@compilable
+def noise_floor(summary: Summary) -> float:
+    """The error that the background noise would cause by itself, given the lost samples."""
+    return summary.rate * summary.background * summary.P / max(summary.P - summary.losses, 1)
+
+
+@compilable
 def scatter(summary: Summary) -> float:
     """The factor by which chance alone can put the error above `mse`."""
-    whole = summary.whole
-    return float(1 + UNUSUAL * (0.5 / max(whole.freedom, 1) + 0.5 / max(whole.m - whole.P, 1)) ** 0.5) ** 2
+    return float(1 + UNUSUAL * (0.5 / max(summary.freedom, 1) + 0.5 / max(summary.m - summary.P, 1)) ** 0.5) ** 2
 
 
+@compilable
 def is_near_floor(summary: Summary) -> bool:
     """Whether nothing stands out of the noise, and the error is near the floor even if it lies in few directions."""
     mse = summary.mse + summary.distance
-    if summary.exact:
+    if is_exact(summary.background, summary.rounding):
         return mse < MAX_ROUNDING_GAIN * summary.rounding
-    return not summary.overlooked and mse * scatter(summary) <= MAX_OVER_FLOOR * summary.floor
+    return not summary.overlooked and mse * scatter(summary) <= MAX_OVER_FLOOR * noise_floor(summary)
 
 # %% ../../nbs/library/decoder/verdict.ipynb #e2b92bc5
 MAX_CLICKS = 0.25  # the largest share of clicks on silence that we believe; more are a word with dropouts
 
 
+@compilable
 def is_as_stated(summary: Summary, visible: float) -> bool:
     """Whether the user's channel held, and left a `visible` error that is small or that it could not help."""
     if summary.damaged >= MAX_CLICKS and not is_small(summary.mse, summary.power):
         return False
-    return summary.as_stated and (is_small(visible, summary.received_power) or visible < MAX_OVER_FLOOR * summary.floor)
+    unavoidable = visible < MAX_OVER_FLOOR * noise_floor(summary)
+    return summary.as_stated and (is_small(visible, summary.received_power) or unavoidable)
 
 # %% ../../nbs/library/decoder/verdict.ipynb #813b140a
 DENSE_ERROR_MARGIN = 0.15  # of their least power: a stuck decoder removes some, and their sizes vary
+CLEAR_FALL = 30.0  # of the error, from that of correcting nothing: a stuck decoder seldom gains so much
 
 
-def is_faint(summary: Summary, signal: float) -> bool:
-    """Whether the noise is too faint to be errors that are as large as the signal, and too dense to be found."""
-    m, spare = summary.whole.m, max(summary.whole.spare, 1)
-    return summary.eps <= DENSE_ERROR_MARGIN * spare / (2 * log(e * m / spare)) / m * signal
+@compilable
+def faint_share(m: Any, spare: Any) -> Any:
+    """Noise below this share of the signal is too faint to be errors as large as that, and too dense to be found."""
+    spare = np.maximum(spare, 1)
+    return DENSE_ERROR_MARGIN * spare / (2 * np.log(e * m / spare)) / m
 
 
+@compilable
 def is_background(summary: Summary, bound: float) -> bool:
     """Whether the data alone show that only background noise is left, and that the error is small."""
-    if not summary.eps_measured:  # the stated ε did not hold, and no other was measured
+    if not summary.learned or summary.cut_short:  # the stated ε did not hold, and no other was measured at rest
         return False
-    if summary.exact:
+    if is_exact(summary.background, summary.rounding):
         return is_small(bound, summary.power)
     if not (summary.coded or summary.damaged) and summary.gaussian:  # that noise is all there is to find
         return bound < summary.power / 2
-    fell = summary.received_noise > DEEP_FALL * summary.mse
+    uncorrected = summary.rate * summary.syndrome_power
+    fell = uncorrected > CLEAR_FALL * summary.mse
     constant = summary.spread <= scatter(summary) * summary.mse  # so that the mean is all the signal there is
-    at_a_floor = summary.accounted or (fell and summary.gaussian and summary.received_noise > bound)
+    at_a_floor = summary.accounted or (fell and summary.gaussian and uncorrected > bound)
     signal = summary.power if constant and at_a_floor else summary.spread
-    negligible = fell and summary.rate * summary.eps < NEGLIGIBLE * signal  # then it may have any shape
-    faint = is_faint(summary, signal) or not summary.coded
+    negligible = fell and summary.rate * summary.background < NEGLIGIBLE * signal  # then it may have any shape
+    faint = summary.background <= faint_share(summary.m, summary.spare) * signal or not summary.coded
     return (summary.gaussian or summary.accounted or negligible) and faint and is_small(bound, signal)
 
-# %% ../../nbs/library/decoder/verdict.ipynb #5207c492
-def visible_error(summary: Summary) -> float:
+# %% ../../nbs/library/decoder/verdict.ipynb #174e8969
+@lru_cache(1024)
+def student_quantile(spare: float) -> float:
+    """How many of its estimated standard deviations an estimate exceeds with the chance RISK."""
+    return -float(stdtrit(spare, RISK)) if spare > 0 else inf
+
+
+@compilable
+def visible_error(summary: Summary, student: float) -> float:
     """A bound on the error, as far as it leaves a trace in the checks."""
-    mse = summary.imbalance * summary.mse  # as the loudest block would have it
-    factor = inflation(summary.whole, summary.mse)
+    mse, factor = (1 + summary.imbalance) * summary.mse, summary.inflation  # as the loudest block would have it
     if factor == inf:
         return inf
-    student = -float(stdtrit(summary.whole.spare, RISK))
     deviations = max(student, factor**0.5)  # selection bias flatters the deviation as much as it does `mse`
     by_chance = factor * mse + (summary.bend + deviations * summary.bend_deviation) ** 2
     by_bias = MIN_FACTOR * max(mse, summary.bend**2)
-    return max(by_chance, by_bias) + MAX_ROUNDING_GAIN * summary.rounding + summary.hidden
-
-
-def block_error(summary: Summary) -> float:
-    """A bound on the error that the worst of the crowded blocks could add."""
-    mse, m = summary.mse, summary.whole.m
-    return max((inflation(block, mse) * mse * block.m / m for block in summary.blocks), default=0.0)
+    return float(max(by_chance, by_bias) + MAX_ROUNDING_GAIN * summary.rounding + summary.hidden)
 
 
 class Verdict(NamedTuple):
@@ -106,48 +125,66 @@ class Verdict(NamedTuple):
 FAR_MARGIN = 3.0  # on the bound of a word that stayed far from the truth; such words had up to twice theirs
 
 
+@compilable
 def total_error(summary: Summary, visible: float, stated: bool) -> float:
     """The `visible` error, with the loss of gain that zeroed samples could hide."""
     silence = stated and visible < NEGLIGIBLE * summary.received_power and not is_small(visible, summary.power)
     return visible if silence or not summary.coded else with_unseen(visible, summary.power, summary.rate)
 
 
+@compilable
 def is_taken_on_trust(summary: Summary) -> bool:
     """With no check to spare, an answer rests on the user's word that only the lost samples are wrong."""
     small = is_small(MAX_OVER_FLOOR * summary.mse, summary.received_power)
-    return summary.as_stated and not len(summary.whole.picks) and small
+    return summary.as_stated and not summary.picks and small
 
 
-def judge(summary: Summary) -> Verdict:
-    """The bound on an attempt's error, and whether the attempt reached the noise floor."""
-    whole = summary.whole
-    in_a_block = block_error(summary)
+@compilable
+def judge(summary: Summary, student: float) -> Verdict:
+    """The bound on an attempt's error, and whether the attempt reached the noise floor.
 
+    `student` is the `student_quantile` of its spare checks, which compiled code cannot find for itself.
+    """
     # Can the checks say anything?
-    if summary.ambiguous or whole.spare < 0:
+    if summary.ambiguous or summary.spare < 0:
         return Verdict(inf, False)
-    if summary.power == summary.received_noise == summary.damaged == 0:  # a word of zeros is a codeword
+    if summary.power == summary.syndrome_power == summary.damaged == 0:  # a word of zeros is a codeword
         return Verdict(0.0, True)
-    if in_a_block > summary.power:
+    if summary.block_error > summary.power:
         return Verdict(inf, False)
-    if whole.spare == 0:
+    if summary.spare == 0:
         return Verdict(inf, is_taken_on_trust(summary))
 
     # How large may the error be? The theory is for an estimate near the truth.
-    visible = visible_error(summary)
+    visible = visible_error(summary, student)
     near_floor = is_near_floor(summary)
     stated = near_floor and is_as_stated(summary, visible)
     bound = total_error(summary, visible, stated)
-    chose_nothing = whole.spare >= whole.P
+    chose_nothing = summary.spare >= summary.P
     if not (stated or is_small(bound, summary.power) or (chose_nothing and not summary.coded)):
-        margin = FAR_MARGIN if chose_nothing or (is_fair(whole) and summary.well_modelled) else inf
+        fair = is_fair(summary.P, summary.spare, summary.extrinsic and not summary.alike) and summary.well_modelled
+        margin = FAR_MARGIN if chose_nothing or fair else inf
         return Verdict(carried(margin * bound, summary.distance), False)
 
     # Is only background noise left? Either the user's channel or the data can show that.
     ok = stated or (near_floor and is_background(summary, carried(bound, summary.distance)))
-    return Verdict(carried(max(bound, in_a_block), summary.distance), ok)
+    return Verdict(carried(max(bound, summary.block_error), summary.distance), ok)
 
-# %% ../../nbs/library/decoder/verdict.ipynb #e8defa8d
-def accepts(ok: bool, bound: float, tolerance: float | None) -> bool:
+# %% ../../nbs/library/decoder/verdict.ipynb #240a5c4c
+@compiled
+def judge_each(summaries: Array, students: Array) -> None:
+    for b in range(len(summaries)):
+        summaries[b].bound, summaries[b].ok = judge(summaries[b], students[b])
+
+
+def judged(found: Solutions, words: Words | None = None) -> Solutions:
+    """`found`, with the verdicts in its summaries. Given its words, it is summarised first."""
+    if words is not None:
+        summarise(words, found)
+    judge_each(found.summary, np.array([student_quantile(spare) for spare in found.summary["spare"].tolist()]))
+    return found
+
+
+def accepts(ok: Any, bound: Any, tolerance: float | None) -> Any:
     """`Decoded.ok`. A user who gives a tolerance asks about the bound alone."""
-    return bool(ok if tolerance is None else bound <= tolerance)
+    return ok if tolerance is None else bound <= tolerance

@@ -14,7 +14,7 @@ from .denoiser import denoise, f32
 from .learning import DEEP_FALL, background_noise, refit
 from .vamp_columns import pool_rows, update_column
 from .vamp_rows import enter_row, leave_row, shrink_outputs
-from .vamp_state import State
+from .vamp_state import State, one_word
 
 # %% ../../nbs/library/kernels/vamp.ipynb #32a11206
 MIN_PROGRESS = 0.02  # a fall in Σ ln(measured power) over the rows that counts
@@ -24,7 +24,7 @@ PATIENCE = 60  # steps without one, after which the run stops
 @compiled
 def review(wiring: Wiring, state: State) -> None:
     """After step 1: learn ε, set each τ_q, and note whether the residual still falls."""
-    status, settings = state.status[0], state.settings
+    status, settings = state.status[0], state.settings[0]
     checks = misfit = score = excess = information = highest = 0.0
     lowest = np.inf
     for q in range(len(state.rows)):
@@ -69,7 +69,7 @@ def wake_rows(wiring: Wiring, state: State, p: int) -> None:
     column = state.columns[p]
     large = len(wiring.route) > 0 and wiring.columns[p + 1] - wiring.columns[p] >= LARGE_BLOCK
     tolerance = LARGE_BLOCK_TOLERANCE if large else TOLERANCE
-    at_floor = LEARNED_FLOOR_TOLERANCE if state.settings.learn else FLOOR_TOLERANCE
+    at_floor = LEARNED_FLOOR_TOLERANCE if state.settings[0].learn else FLOOR_TOLERANCE
     for q in range(len(state.rows)):
         if wiring.dealt[q, p]:
             row = state.rows[q]
@@ -110,7 +110,7 @@ def schedule(wiring: Wiring, state: State) -> None:
             awake = True
     status.steps += 1
     status.live = awake and status.idle < PATIENCE
-    if state.settings.learn and status.live and status.steps > 0:
+    if state.settings[0].learn and status.live and status.steps > 0:
         at_floor = status.idle > 0 and status.first / status.highest > DEEP_FALL
         refit(state.components, state.s, state.sums, at_floor)
 
@@ -120,28 +120,33 @@ WHOLE_STEP = ROWS | REVIEW | COLUMNS | SCHEDULE
 
 
 @compiled
-def advance(wiring: Wiring, state: State, phases: int, steps: int, thread: int, threads: int) -> None:
-    """Run these phases of up to so many steps, on one thread's share of the blocks that are due."""
-    for _ in range(steps):
-        if not state.status[0].live:
-            break
-        if phases & ROWS:
-            for q in range(thread, len(state.rows), threads):
-                if state.rows[q].pending >= 1:
-                    Ga = enter_row(wiring, state, q)
-                    leave_row(wiring, state, q, Ga, shrink_outputs(wiring, state, q, Ga))
-        if phases & REVIEW:
-            review(wiring, state)
-        if phases & COLUMNS:
-            for p in range(thread, len(state.columns), threads):
-                if state.columns[p].pending >= 1:
-                    r = pool_rows(wiring, state, p)
-                    shift = np.empty(r.shape, f32)
-                    slope = denoise(
-                        r, state.s[p], state.components, state.samples, wiring.columns[p], shift, state.sums[p]
-                    )
-                    update_column(wiring, state, p, r, shift, slope)
-                    if len(wiring.route):
-                        deal_column(wiring, p, state.a, state.Ca)
-        if phases & SCHEDULE:
-            schedule(wiring, state)
+def advance(wiring: Wiring, batch: State, phases: int, until: int, thread: int, threads: int) -> None:
+    """Run these phases on one thread's share of the blocks that are due, for each live word with under so many steps.
+
+    Whole steps are repeated until that is no longer so.
+    """
+    for b in range(len(batch.status)):
+        state = one_word(batch, b)
+        while state.status[0].live and state.status[0].steps < until:
+            if phases & ROWS:
+                for q in range(thread, len(state.rows), threads):
+                    if state.rows[q].pending >= 1:
+                        Ga = enter_row(wiring, state, q)
+                        leave_row(wiring, state, q, Ga, shrink_outputs(wiring, state, q, Ga))
+            if phases & REVIEW:
+                review(wiring, state)
+            if phases & COLUMNS:
+                for p in range(thread, len(state.columns), threads):
+                    if state.columns[p].pending >= 1:
+                        r = pool_rows(wiring, state, p)
+                        shift = np.empty(r.shape, f32)
+                        slope = denoise(
+                            r, state.s[p], state.components, state.samples, wiring.columns[p], shift, state.sums[p]
+                        )
+                        update_column(wiring, state, p, r, shift, slope)
+                        if len(wiring.route):
+                            deal_column(wiring, p, state.a, state.Ca)
+            if phases & SCHEDULE:
+                schedule(wiring, state)
+            if phases != WHOLE_STEP:
+                break

@@ -63,7 +63,7 @@ def update_column(wiring: Wiring, state: State, p: int, r: Array, shift: Array, 
     slope = min(slope, max(MAX_SLOPE, (1 + alpha) / 2))
 
     v = s * slope / (1 - slope)
-    step = 1.0 if v < FAST_FALL * column.v or status.steps < 1 else 1 - state.settings.damping
+    step = 1.0 if v < FAST_FALL * column.v or status.steps < 1 else 1 - state.settings[0].damping
     gain = f32(1 / (1 - slope))
     change = f32(0)
     for part in range(len(r)):

@@ -62,22 +62,24 @@ def signal_variance(excess: float, expected: float, level: float, n: int) -> flo
 
 
 @compiled
-def measure_row(wiring: Wiring, state: State, q: int, Ga: Array) -> float:
-    """Measure the residual of row q, which is its outputs less Gā. Return the power of its message values."""
+def measure_row(wiring: Wiring, state: State, q: int, Ga: Array, shift: Array) -> float:
+    """Set `shift` to Gā less the outputs of row q, and measure that. Return the power of its message values."""
     row = state.rows[q]
     here = slice(wiring.rows[q], wiring.rows[q + 1])
     is_check, checks = wiring.is_check[here], wiring.checks[q]
     on_checks = on_message = f32(0)
     for part in range(len(Ga)):
         outputs = state.outputs[part, here]
+        for i in range(len(is_check)):  # apart, since a loop that reads float64 takes half as many values at a time
+            shift[part, i] = Ga[part, i] - f32(outputs[i])
         for i in range(len(is_check)):
-            square = (f32(outputs[i]) - Ga[part, i]) ** 2
+            square = shift[part, i] ** 2
             on_checks += square * f32(is_check[i])
             on_message += square * f32(not is_check[i])
     slack = 1 + SLACK * (2 / checks) ** 0.5
     predicted = row.vbar + state.status[0].eps
     row.measured = on_checks / checks
-    row.level = max(min(max(predicted, row.measured / slack), row.measured * slack), state.settings.rounding)
+    row.level = max(min(max(predicted, row.measured / slack), row.measured * slack), state.settings[0].rounding)
     return float(on_message / max(len(is_check) - checks, 1))
 
 
@@ -97,31 +99,30 @@ def shrink_outputs(wiring: Wiring, state: State, q: int, Ga: Array) -> Array:
     here = slice(wiring.rows[q], wiring.rows[q + 1])
     is_check = wiring.is_check[here]
     alpha = wiring.checks[q] / len(is_check)
-    power = measure_row(wiring, state, q, Ga)
     shift = np.empty(Ga.shape, f32)
+    power = measure_row(wiring, state, q, Ga, shift)
     shrinkage = 0.0
-    if state.settings.power:
+    if state.settings[0].power:
         n = len(is_check) - wiring.checks[q]
-        variance = signal_variance(power - row.level, state.settings.power / (1 - alpha), row.level, n)
+        variance = signal_variance(power - row.level, state.settings[0].power / (1 - alpha), row.level, n)
         shrinkage = row.level / (row.level + variance)
     for part in range(len(Ga)):
-        outputs = state.outputs[part, here]
         for i in range(len(is_check)):
-            shift[part, i] = (Ga[part, i] - f32(outputs[i])) * max(f32(shrinkage), f32(is_check[i]))
+            shift[part, i] *= max(f32(shrinkage), f32(is_check[i]))
     settle_row(row, alpha, (1 - alpha) * (1 - shrinkage), alpha * row.measured + (1 - alpha) * shrinkage**2 * power)
     return shift
 
 
 def denoise_outputs(wiring: Wiring, state: State, q: int, Ga: Array, signal: Array) -> Array:
     """The same, given the components of the user's prior. The checks are known to belong to number 1, which is zero."""
-    measure_row(wiring, state, q, Ga)
+    row, size, shift = state.rows[q], Ga.shape[1], np.empty_like(Ga)
+    measure_row(wiring, state, q, Ga, shift)
     unused = np.empty(len(wiring.is_check), f32)
     outputs = Samples(
         state.outputs, state.outputs, wiring.is_check.view(np.int8), np.empty(0), unused[:0], unused, unused
     )
-    row, size, shift = state.rows[q], Ga.shape[1], np.empty_like(Ga)
     slope = denoise(-Ga, row["level"], signal, outputs, wiring.rows[q], shift, np.empty((len(signal), 4)))
-    if state.settings.learn:  # with no slope τ would drop to ε in one step, before ε could be learned
+    if state.settings[0].learn:  # with no slope τ would drop to ε in one step, before ε could be learned
         slope = max(slope, MIN_SLOPE)
     settle_row(row, wiring.checks[q] / size, slope, float(np.sum(shift**2)) / size)
     return shift

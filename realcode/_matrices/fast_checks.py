@@ -114,7 +114,7 @@ class FastChecks(Checks):
         return type(self), self.arguments
 
     @cached_property
-    def inverse_order(self) -> Array:
+    def places(self) -> Array:
         inverse = np.empty_like(self.order)
         inverse[self.order] = np.arange(len(inverse))
         return inverse
@@ -123,7 +123,7 @@ class FastChecks(Checks):
         return samples.take(self.order, axis=-1)
 
     def from_blocks(self, samples: Array) -> Array:
-        return samples.take(self.inverse_order, axis=-1)
+        return samples.take(self.places, axis=-1)
 
     def to_middle(self, planes: Array) -> Array:
         if not self.wiring.has_blocks:
@@ -148,6 +148,14 @@ class FastChecks(Checks):
         values = np.empty(outputs.shape)
         mix_columns(self.wiring, stack_of(values), middle, True)
         return values
+
+    def drop_checks(self, outputs: Array) -> tuple[Array, Array]:
+        """The messages among these outputs of U, and their codewords. The argument is overwritten."""
+        outputs *= self.is_message
+        return outputs.take(self.message_outputs, axis=-1), self.backward(outputs)
+
+    def nearest(self, planes: Array) -> tuple[Array, Array]:
+        return self.drop_checks(self.forward(planes))
 
     def analyse(self, words: Array, outputs: Array) -> Array:
         """The chosen outputs of U times each word."""

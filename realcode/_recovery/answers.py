@@ -3,15 +3,17 @@
 # %% auto #0
 __all__ = ['summary_of', 'Answer', 'answer_of']
 
-# %% ../../nbs/library/recovery/answers.ipynb #f8d9dcc0
+# %% ../../nbs/library/recovery/answers.ipynb #c5e0699e
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtri
 
-from .._decoder.bound import MIN_FACTOR, RISK, CheckGroup, carried, size_variance
-from .._decoder.summary import EXACT, UNUSUAL, Summary, shape_of_noise
-from .._decoder.verdict import MAX_OVER_FLOOR, judge
+from .._decoder.bound import MIN_FACTOR, RISK, CheckGroup, carried, inflation, size_variance
+from .._decoder.solutions import Summary
+from .._decoder.summary import EXACT, UNUSUAL, shape_of_noise, whole_word
+from .._decoder.verdict import MAX_OVER_FLOOR, Verdict, judge, student_quantile
 from .._matrices.operators import Checks
 from .conditioning import Conditioning, conditioning_of
 from .regression import Fit
@@ -40,20 +42,24 @@ def summary_of(system: System, h: Array, noise: float | None, fit: Fit, error: A
     kurtosis, overlooked = shape_of_noise(z2.astype(np.float32), np.zeros(len(z2), np.float32), spare, parts)
     # An error in few directions is far above its mean by chance, but that makes no pick more doubtful.
     by_directions = float(chdtri(n := max(m - P, 1), RISK)) / n
+    picks = fit.z2 * by_directions * size_variance(m, P, mse)
     return Summary(
+        m=m,
+        P=P,
         rate=1.0,
-        whole=CheckGroup(m, P, spare, spare, fit.z2 * by_directions * size_variance(m, P, mse), extrinsic=False),
+        spare=spare,
+        freedom=spare,
+        picks=len(picks),
+        inflation=inflation(CheckGroup(m, P, spare, spare, picks, extrinsic=False), mse),
         mse=mse,
-        eps=mse,
-        floor=mse,
+        background=mse,
         rounding=rounding,
-        exact=mse <= EXACT * rounding,
         received_power=size,
-        received_noise=max(size, float(power(h)) / gain),
+        syndrome_power=max(size, float(power(h)) / gain),
         power=size,
         spread=size,
         damaged=len(fit.chosen) / m,
-        eps_measured=True,
+        learned=True,
         ambiguous=seen.has_weak_columns,
         gaussian=kurtosis < UNUSUAL,
         accounted=fit.level <= model.min_level,
@@ -75,21 +81,37 @@ class Answer(NamedTuple):
     allowance: float = 0.0  # for noise on h that may have passed for background noise
 
     @property
+    def verdict(self) -> Verdict:
+        return judge(self.summary, student_quantile(self.summary.spare))
+
+    @property
     def ok(self) -> bool:
-        return judge(self.summary).ok
+        return self.verdict.ok
 
     @property
     def bound(self) -> float:
-        return carried(judge(self.summary).bound * self.unit, self.allowance)
+        return carried(self.verdict.bound * self.unit, self.allowance)
 
     def in_doubt(self) -> "Answer":
         """The same estimate, when another may be as good."""
-        return self._replace(summary=self.summary._replace(ambiguous=True))
+        return self._replace(summary=replace(self.summary, ambiguous=True))
+
+    def given(self, seen: Conditioning) -> "Answer":
+        """The same estimate, judged with F's own conditioning in place of a random matrix's."""
+        mse, picks = max(self.summary.mse, seen.mse / self.unit), abs(self.error[self.damaged > 0.5]) ** 2 / self.unit
+        summary = replace(
+            self.summary,
+            mse=mse,
+            inflation=inflation(whole_word(self.summary, picks), mse),
+            hidden=seen.hidden / self.unit,
+            ambiguous=self.summary.ambiguous or seen.has_weak_columns,
+        )
+        return self._replace(summary=summary)
 
     def referee(self, other: "Answer") -> "Answer":
         """Another estimate, to be judged by its distance from this one."""
         distance = float(power(other.error - self.error))
-        summary = self.summary._replace(distance=distance / self.unit)
+        summary = replace(self.summary, distance=distance / self.unit)
         return other._replace(mse=self.mse + distance, summary=summary, unit=self.unit, allowance=self.allowance)
 
 # %% ../../nbs/library/recovery/answers.ipynb #96fcd562
@@ -105,13 +127,9 @@ def answer_of(system: System, h: Array, noise: float | None, fit: Fit, by_messag
     floor = max(min(summary.mse, by_messages.mse), EXACT * summary.rounding)
     agrees = same_model and power(by_messages.error - error) < MAX_OVER_FLOOR * floor
     if agrees and not fit.exact:  # an exact fit leaves nothing to weigh
-        conditioned = by_messages.summary._replace(
-            mse=max(by_messages.summary.mse, seen.mse / by_messages.unit),
-            hidden=seen.hidden / by_messages.unit,
-            ambiguous=by_messages.summary.ambiguous or seen.has_weak_columns,
-        )
-        if judge(conditioned).ok:
-            return by_messages._replace(summary=conditioned)
+        conditioned = by_messages.given(seen)
+        if conditioned.ok:
+            return conditioned
 
     as_stated = agrees and by_messages.channel is None
     may_be_noise = determined and noise is None and len(fit.chosen) > 0

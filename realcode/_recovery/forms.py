@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.linalg import aslinearoperator
 
-from .._decoder.words import magnitude
+from .._kernels.layout import magnitude
 from .._matrices.user_checks import PRODUCT_ZERO, OperatorChecks
 from .systems import OperatorSystem, StoredSystem, System
 from ..textbook.problem import Array

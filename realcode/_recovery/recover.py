@@ -13,14 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._decoder.hypotheses import components_of
-from .._decoder.reports import channel_with
 from .._decoder.request import Request
 from .._decoder.verdict import accepts
-from .._decoder.words import magnitude, unscale
+from .._kernels.layout import magnitude, unscale
 from .._kernels.scans import HUGE
 from .._matrices.user_checks import OperatorChecks, precision_of, read_matrix, split
 from .._models.arguments import as_number, as_samples
-from .._models.channels import Noise, prior_of
+from .._models.channels import Noise, channels_with, prior_of
 from .._models.mixtures import GaussianMixture
 from .forms import Form, forms_of
 from .search import Search
@@ -72,11 +71,11 @@ def recover_one(form: Form, h: Array, noise: float | None, request: Request) -> 
     channel = request.channel
     if answer.channel is not None:
         rho, gross_power, eps = map(float, answer.channel)
-        channel = channel_with(rho, gross_power * scale * scale, eps * scale * scale)
+        [channel] = channels_with(*np.array([[rho], [gross_power * scale * scale], [eps * scale * scale]]))
     bound = float(answer.bound) * scale * scale
     return Recovered(
         error=unscale(answer.error, scale),
-        ok=accepts(answer.ok, bound, request.tolerance),
+        ok=bool(accepts(answer.ok, bound, request.tolerance)),
         mse=min(float(answer.mse) * scale * scale, bound, HUGE),
         iterations=steps,
         channel=channel,

@@ -13,7 +13,7 @@ import numpy as np
 from .._decoder.exact_finish import FEW_CHECKS
 from .._decoder.request import Request
 from .._decoder.summary import outlier_level
-from .._kernels.learning import DEEP_FALL
+from .._decoder.verdict import CLEAR_FALL
 from .answers import Answer, answer_of
 from .regression import Fit
 from .rivals import challenge
@@ -24,7 +24,8 @@ from ..textbook.problem import Array
 
 # %% ../../nbs/library/recovery/search.ipynb #2e0cbdec
 def has_converged(by_messages: Answer) -> bool:
-    return by_messages.ok or by_messages.summary.received_noise > DEEP_FALL * by_messages.summary.mse
+    summary = by_messages.summary
+    return by_messages.ok or summary.rate * summary.syndrome_power > CLEAR_FALL * summary.mse
 
 
 def largest(values: Array) -> Array:

@@ -13,8 +13,10 @@ from .._decoder.l1_solver import with_spgl1
 from .._decoder.pipeline import solve
 from .._decoder.reports import gross_errors_in
 from .._decoder.request import Request
+from .._decoder.solutions import Summary
 from .._decoder.summary import outlier_level
 from .._decoder.words import prepare
+from .._kernels.layout import from_planes
 from .answers import Answer
 from .regression import Fit
 from .systems import System
@@ -29,20 +31,21 @@ def pass_messages(system: System, h: Array, request: Request) -> tuple[Answer, i
     if not system.suits_vamp:
         method = "amp" if request.method == "vamp" else request.method
         request = replace(request, method=method, default_solver="amp", max_iter=request.max_iter or AMP_STEPS)
-    word = prepare(system.checks.orthonormal, system.least_norm(h), coded=False)
-    [result] = solve(system.checks, [word], request)
-    solution, unit = result.solution, word.scale**2
-    rho, gross_power = gross_errors_in(word, result)
-    as_stated = request.channel is not None and solution.predicted
+    words = prepare(system.checks.orthonormal, system.least_norm(h)[None], coded=False)
+    best = solve(system.checks, words, request)
+    summary = Summary(*best.summary[0].tolist())
+    unit = summary.scale**2
+    [rho], [gross_power] = gross_errors_in(words, best)
+    as_stated = request.channel is not None and summary.predicted
     answer = Answer(
-        error=solution.error * word.scale,
-        damaged=solution.probability,
-        mse=solution.mse * unit,
-        channel=None if as_stated else (rho, gross_power * unit, solution.eps * unit),
-        summary=result.summary,
+        error=from_planes(best.error[0]) * summary.scale,
+        damaged=best.probability[0],
+        mse=(summary.mse + summary.distance) * unit,
+        channel=None if as_stated else (rho, gross_power * unit, summary.eps * unit),
+        summary=summary,
         unit=unit,
     )
-    return answer, solution.steps
+    return answer, 0 if request.method == "l1" else summary.steps
 
 # %% ../../nbs/library/recovery/solvers.ipynb #e01d18c2
 UNEVEN = 1.5  # columns whose norms differ by this factor are not alike; probes measure a norm to an eighth

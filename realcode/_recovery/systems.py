@@ -16,10 +16,9 @@ from scipy.sparse import identity
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, lsqr
 
 from .._decoder.bound import RISK
-from .._decoder.l1_solver import on_vectors
 from .._decoder.subset_search import singular
 from .._decoder.summary import EXACT
-from .._matrices.operators import Checks, DenseChecks, times
+from .._matrices.operators import Checks, DenseChecks, on_vectors, times
 from .._matrices.user_checks import OperatorChecks
 from ..textbook.problem import Array, power
 
