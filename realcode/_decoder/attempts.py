@@ -49,6 +49,9 @@ def as_a_guess(progress: Progress, todo: Array) -> Pieces:
     found = select(progress.best, todo)
     summary = copied(found.summary)
     fill(summary, ambiguous=True, steps=0)
+    if not progress.request.signal:  # then each loss beyond the checks takes one of the message's dimensions with it
+        unseen = (summary["losses"] - summary["P"]) / summary["m"] * summary["received_power"] / summary["rate"]
+        summary["mse"] = np.maximum(summary["mse"], unseen)
     yield todo, judged(found._replace(summary=summary))
 
 

@@ -52,8 +52,7 @@ def chunks_of(count: int, checks: Checks, request: Request) -> tuple[list[slice]
 
 def decode_batch(checks: Checks, batch: Array, variance: Array | None, suspect: Array | None, request: Request) -> Any:
     """The fields of `Decoded` for received words, shape (..., m). `variance` and `suspect` have that shape too."""
-    (P, m), lead = checks.shape, batch.shape[:-1]
-    count = prod(lead)
+    (P, m), lead, count = checks.shape, batch.shape[:-1], prod(batch.shape[:-1])
 
     def decode(chunk: slice) -> tuple[Array, ...]:
         index = np.unravel_index(range(count)[chunk], lead) if len(lead) > 1 else chunk if lead else None

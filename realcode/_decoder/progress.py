@@ -47,11 +47,9 @@ class Progress:
         """Take the new solutions of these words where they win. Their arrays become ours."""
         best, index = self.best, rows(which)
         old = best.summary[index]
-        rivals = old["mse"] < np.inf
+        rivals = (old["mse"] < np.inf) & (wins is not OVERRULES)
         won = ~rivals
-        if wins is None:
-            won[:] = True
-        elif rivals.any():
+        if wins and rivals.any():
             won |= wins(new.summary, old)
             distance = np.where(rivals, power_of(new.error - best.error[index]), np.inf)
             to_old, to_new = carried(new.summary["bound"], distance), carried(old["bound"], distance)

@@ -70,6 +70,5 @@ def report(words: Words, best: Solutions, request: Request) -> tuple[Array, ...]
     if np.count_nonzero(summary["losses"]) and (wild := words.lost & np.isfinite(words.received)).any():
         with np.errstate(over="ignore"):
             error = np.nan_to_num(error + Q.from_blocks(np.where(wild, words.received, 0)))
-    ok = accepts(summary["ok"].copy(), bound, request.tolerance)
-    steps = summary["steps"] * (request.method != "l1")
+    ok, steps = accepts(summary["ok"].copy(), bound, request.tolerance), summary["steps"] * (request.method != "l1")
     return from_planes(best.x), error, ok, mse, steps, channels, bound, damaged

@@ -24,10 +24,11 @@ class Summary:
     coded: bool = False  # whether it holds a message; if not it stands for a syndrome, and its damage is added
     scale: float = 0.0  # the size of the largest sample that is not lost
     losses: int = 0  # how many are
-    received_power: float = 0.0  # of the others
+    typical: float = 0.0  # the size of most of the others, which gross errors do not move
+    received_power: float = 0.0  # of all of them
     syndrome_power: float = 0.0  # which is that of all the noise
     rounding: float = 0.0  # the variance that our own arithmetic leaves in the checks
-    quantisation: float = 0.0  # the most that the input's own rounding adds
+    quantisation: float = 0.0  # the most that the input's own rounding adds to a clean sample
     coarseness: float = 0.0  # roughly what rounding added to most of its samples, over their power
     min_variance: float = 0.0  # the least stated background variance of a sample; 0 only if none is stated
     stated_noise: float = 0.0  # the uniform background noise that those variances amount to

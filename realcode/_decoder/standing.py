@@ -11,7 +11,7 @@ import numpy as np
 
 from .exact_finish import FEW_CHECKS
 from .solutions import Summary
-from .summary import ACCOUNTED, UNUSUAL, is_exact
+from .summary import UNUSUAL, is_exact
 from .verdict import CLEAR_FALL, NEGLIGIBLE, faint_share
 from .._kernels.compiling import compilable, compiled
 from .._kernels.learning import SIGNIFICANT
@@ -52,7 +52,7 @@ SLOW_STEPS = 100  # message passing that needed more was barely converging, and 
 
 @compilable
 def is_unsure(best: Summary, short: bool) -> bool:
-    if best.solved or is_exact(best.mse, best.rounding) or best.mse < ACCOUNTED * best.coarseness * best.power:
+    if best.solved or is_exact(best.mse, best.rounding) or best.background <= best.quantisation:
         return False
     slow = best.steps > SLOW_STEPS
     stopped_early = best.background < MIN_NOISE * best.received_power

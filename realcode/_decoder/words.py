@@ -82,9 +82,9 @@ def note_variances(summary: Array, variance: Array, lost: Array) -> Array:
 def scan_each(summaries: Array, sizes: Array, ends: Array, lost: Array) -> None:
     for b in range(len(summaries)):
         word = summaries[b]
-        word.losses, peak = find_lost(sizes[b], ends, word.P if word.coded else 0, lost[b])
+        word.losses, peak, typical = find_lost(sizes[b], ends, word.P if word.coded else 0, lost[b])
         word.scale = peak if peak else 1.0
-        word.undetermined = word.losses > word.P
+        word.typical, word.undetermined = typical / word.scale, word.losses > word.P
 
 
 @compiled
@@ -99,7 +99,9 @@ def measure_each(
         least, usual = last_bits(sizes[b])
         word.coarseness = usual**2 / 12
         if word.coded:  # a user's syndrome may be short and exact, but a codeword never is
-            word.quantisation = ((2 * least) ** 2 * power + planes.shape[1] * (step / word.scale) ** 2) / 12
+            clean = min(power, (2 * word.typical) ** 2)  # the power without gross errors, or up to three times that
+            of_floats = (2 * least) ** 2 * clean if step < 1 else 0.0
+            word.quantisation = (of_floats + planes.shape[1] * (step / word.scale) ** 2) / 12
 
 
 def prepare(

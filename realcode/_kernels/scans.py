@@ -42,8 +42,8 @@ def typical_size(sizes: Array) -> float:
 
 
 @compiled
-def find_lost(sizes: Array, ends: Array, checks: int, lost: Array) -> tuple[int, float]:
-    """Mark the samples that are not finite or wild. Return how many, and the largest size among the others.
+def find_lost(sizes: Array, ends: Array, checks: int, lost: Array) -> tuple[int, float, float]:
+    """Mark the samples that are not finite or wild. Return how many, the largest other size, and the typical.
 
     `ends` divides them into blocks. None is called wild if that would leave no check to spare.
     """
@@ -60,7 +60,7 @@ def find_lost(sizes: Array, ends: Array, checks: int, lost: Array) -> tuple[int,
             peak = max(peak, bits[i] * (not lost[i]))
         if count < checks:
             break
-    return count, np.int64(peak).view(np.float64)
+    return count, np.int64(peak).view(np.float64), typical
 
 # %% ../../nbs/library/kernels/scans.ipynb #16ab8f77
 BIT_PROBES = 16  # samples, or one more, whose last bits are read
