@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['MAX_MISREPORT', 'with_power', 'under_errors', 'under_errors_alone', 'under_offsets', 'under_flips', 'ATTEMPTS',
-           'handicapped', 'if_better', 'if_nothing_gained', 'as_a_guess', 'wants_fit', 'is_untried', 'Attempt']
+           'handicapped', 'if_better', 'if_nothing_gained', 'as_a_guess', 'wants_fit', 'has_fresh_start', 'Attempt']
 
 # %% ../../nbs/library/decoder/attempts.ipynb #9cdeebfa
 from collections.abc import Callable
@@ -47,8 +47,7 @@ def if_nothing_gained(new: Array, old: Array) -> Array:
 def as_a_guess(progress: Progress, todo: Array) -> Pieces:
     """The best solutions so far, with the verdicts that they get once other answers are known to fit."""
     found = select(progress.best, todo)
-    summary = copied(found.summary)
-    fill(summary, ambiguous=True, steps=0)
+    summary = fill(copied(found.summary), ambiguous=True, steps=0)
     if not progress.request.signal:  # then each loss beyond the checks takes one of the message's dimensions with it
         unseen = (summary["losses"] - summary["P"]) / summary["m"] * summary["received_power"] / summary["rate"]
         summary["mse"] = np.maximum(summary["mse"], unseen)
@@ -60,7 +59,7 @@ def wants_fit(w: Standing, r: Request) -> Any:
     return ~w.has_extra & (w.failed if r.signal else w.failed | w.unsure)
 
 
-def is_untried(w: Standing, r: Request) -> Any:
+def has_fresh_start(w: Standing, r: Request) -> Any:
     """Whether a search from the known samples is worth making, and was not made at the start."""
     worthwhile = w.has_losses | w.short
     return w.has_masses | (worthwhile if r.signal else worthwhile & ~w.mostly_lost)
@@ -97,7 +96,7 @@ ATTEMPTS = [
     Attempt(lambda w, r: r.pooled and w.failed, partial(fit_shared, by_vote=True)),
     Attempt(lambda w, r: r.pooled and w.failed, fit_shared),
     Attempt(lambda w, r: wants_fit(w, r) & (w.short | w.fell), fit_guessed),
-    Attempt(lambda w, r: wants_fit(w, r) & is_untried(w, r), fit_known),
+    Attempt(lambda w, r: wants_fit(w, r) & has_fresh_start(w, r), fit_known),
     # The end. If the lost samples leave more than one answer, whatever was found is only a guess.
     Attempt(lambda w, r: (w.failed | ~w.gained) & ~w.undetermined, fit_nothing, if_nothing_gained),
     Attempt(lambda w, r: w.undetermined, as_a_guess, OVERRULES),

@@ -93,7 +93,7 @@ def solutions_of_fit(words: Words, prior: Prior | None, fit: Fit, known: Array) 
     summary, p_value = found.summary, 1.0 if fit.p_value is None else fit.p_value
     note_statement(words, prior, fit.damaged, summary)
     found.given[:] = known
-    if len(x) > 1 and (fit.p_value or 0.0) <= RISK:
+    if K and len(x) > 1 and (fit.p_value or 0.0) <= RISK:  # only words that share their damage share a set
         summary["max_price"] = note_witnesses([found])
     fill(
         summary,

@@ -28,9 +28,8 @@ class Progress:
 
     def __init__(self, checks: Checks, words: Words, request: Request) -> None:
         self.checks, self.words, self.request = checks, words, request
-        nothing = np.empty(0)
-        self.best = Solutions(nothing, nothing, nothing, nothing, nothing, nothing, copied(words.summary))
-        fill(self.best.summary, mse=np.inf, bound=np.inf)  # which marks a word that has no solution yet
+        unsolved = fill(copied(words.summary), mse=np.inf, bound=np.inf)
+        self.best = Solutions._make([*np.empty((6, 0)), unsolved])  # the vectors come with the first solution
         self.shown = np.zeros(words.planes.shape if request.watched else 0)
 
     def note(self, which: Array | int, fact: str, value: Array | bool = True) -> None:
@@ -47,7 +46,7 @@ class Progress:
         """Take the new solutions of these words where they win. Their arrays become ours."""
         best, index = self.best, rows(which)
         old = best.summary[index]
-        rivals = (old["mse"] < np.inf) & (wins is not OVERRULES)
+        rivals = (old["mse"] < np.inf) & (wins is not OVERRULES)  # a word with no solution yet has no rival
         won = ~rivals
         if wins and rivals.any():
             won |= wins(new.summary, old)

@@ -35,9 +35,7 @@ class SideInformation:
     def __init__(self, words: Words, pooled: bool) -> None:
         self.words, self.classes = words, np.digitize(logit(words.suspect), CLASS_EDGES)
         self.pooled = pooled and len(words.lost) > 1  # an attempt may be for only one word of the batch
-        self.pooling = 0.0  # the share of the other words' evidence that counts
-        if self.pooled:
-            self.pooling = (independent_words(words.h) - 1) / (len(words.lost) - 1)
+        self.pooling = (independent_words(words.h) - 1) / (len(words.lost) - 1) if self.pooled else 0.0
         self.evidence = np.zeros(words.lost.shape, np.float32)
         if self.classes.size:
             self.evidence[:] = detector_evidence(self.classes, np.clip(words.suspect, MIN_SUSPICION, 1 - MIN_SUSPICION))

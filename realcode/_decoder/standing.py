@@ -12,7 +12,7 @@ import numpy as np
 from .exact_finish import FEW_CHECKS
 from .solutions import Summary
 from .summary import UNUSUAL, is_exact
-from .verdict import CLEAR_FALL, NEGLIGIBLE, faint_share
+from .verdict import CLEAR_FALL, NEGLIGIBLE, faint_share, has_fallen
 from .._kernels.compiling import compilable, compiled
 from .._kernels.learning import SIGNIFICANT
 from ..textbook.problem import Array
@@ -82,12 +82,12 @@ def note_standing(best: Summary, word: Any) -> None:
     word.stuck, word.unexplained = word.failed and best.explained, word.failed and not best.explained
     as_stated = best.ok and best.predicted and best.coded
     signal = power - (best.power - best.spread)  # without the mean of the message
-    word.loud = as_stated and best.background > faint_share(best.m, best.spare) * signal
+    word.loud = as_stated and best.background > faint_share(best) * signal
     word.noticeable = word.loud or (as_stated and best.background > NEGLIGIBLE * signal)
     mild = min(max(uncorrected / CLEAR_FALL, SLIGHT * power), NEGLIGIBLE * power)
     word.quiet = best.ok and (best.solved or best.mse <= mild)
     word.unsure = best.ok and is_unsure(best, word.short)
-    word.fell = uncorrected > CLEAR_FALL * best.mse
+    word.fell = has_fallen(best)
     no_rival = word.has_losses or best.has_masses or (best.solved and best.damaged == 0)  # or it is itself uncorrected
     word.gained = no_rival or best.mse < max(1 - SIGNIFICANT * chance, SURE_SHARE) * uncorrected
 

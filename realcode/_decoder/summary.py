@@ -15,9 +15,10 @@ from .bound import DOUBTFUL, MIN_SPARE_SHARE, CheckGroup, inflation
 from .solutions import Solutions, Summary
 from .words import Words
 from .._kernels import scans
+from .._kernels.butterflies import ROUNDING
 from .._kernels.compiling import compilable, compiled
 from .._kernels.layout import power_of, squares_of
-from .._matrices.operators import ROUNDING, Checks
+from .._matrices.operators import Checks
 from ..textbook.problem import Array
 
 # %% ../../nbs/library/decoder/summary.ipynb #c8c62766

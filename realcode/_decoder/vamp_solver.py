@@ -72,8 +72,7 @@ class VampRun:
         self.words, self.models, self.wiring = words, models, words.Q.wiring
         self.signal = mixtures(len(evidence), [signal[0], Component(weight=0), *signal[1:]]) if signal else None
         self.state = first_state(words, models, evidence, request.damping, request.watched)
-        self.status, self.settings = self.state.status, self.state.settings
-        self.odds = self.state.samples.odds
+        self.status, self.settings, self.odds = self.state.status, self.state.settings, self.state.samples.odds
         self.live = np.ones(len(evidence), bool)  # which words have steps to take, or digits to gain
         if np.count_nonzero(models.power):
             self.start_from_prior(rows(np.flatnonzero(models.power)))
@@ -92,8 +91,7 @@ class VampRun:
 
     def take_steps(self, until: int, spread: Spread, threads: int) -> None:
         """Take at least one step on each live word that has taken fewer than so many."""
-        wiring, state = self.wiring, self.state
-        run = partial(advance, wiring, state)
+        wiring, state, run = self.wiring, self.state, partial(advance, self.wiring, self.state)
         if self.signal is None and threads == 1:
             run(WHOLE_STEP, until, 0, 1)
             return

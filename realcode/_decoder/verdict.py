@@ -3,12 +3,12 @@
 # %% auto #0
 __all__ = ['MAX_RELATIVE_ERROR', 'MAX_OVER_FLOOR', 'NEGLIGIBLE', 'MAX_ROUNDING_GAIN', 'MAX_CLICKS', 'DENSE_ERROR_MARGIN',
            'CLEAR_FALL', 'FAR_MARGIN', 'is_small', 'noise_floor', 'scatter', 'is_near_floor', 'is_as_stated',
-           'faint_share', 'is_background', 'student_quantile', 'visible_error', 'Verdict', 'total_error',
+           'has_fallen', 'faint_share', 'is_background', 'student_quantile', 'visible_error', 'Verdict', 'total_error',
            'is_taken_on_trust', 'judge', 'judge_each', 'judged', 'accepts']
 
 # %% ../../nbs/library/decoder/verdict.ipynb #eee14804
 from functools import lru_cache
-from math import e, inf
+from math import e, inf, log
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,10 +74,15 @@ CLEAR_FALL = 30.0  # of the error, from that of correcting nothing: a stuck deco
 
 
 @compilable
-def faint_share(m: Any, spare: Any) -> Any:
+def has_fallen(summary: Summary) -> bool:
+    return summary.rate * summary.syndrome_power > CLEAR_FALL * summary.mse
+
+
+@compilable
+def faint_share(summary: Summary) -> float:
     """Noise below this share of the signal is too faint to be errors as large as that, and too dense to be found."""
-    spare = np.maximum(spare, 1)
-    return DENSE_ERROR_MARGIN * spare / (2 * np.log(e * m / spare)) / m
+    m, spare = summary.m, max(summary.spare, 1)
+    return DENSE_ERROR_MARGIN * spare / (2 * log(e * m / spare)) / m
 
 
 @compilable
@@ -89,13 +94,12 @@ def is_background(summary: Summary, bound: float) -> bool:
         return is_small(bound, summary.power)
     if not (summary.coded or summary.damaged) and summary.gaussian:  # that noise is all there is to find
         return bound < summary.power / 2
-    uncorrected = summary.rate * summary.syndrome_power
-    fell = uncorrected > CLEAR_FALL * summary.mse
+    fell, uncorrected = has_fallen(summary), summary.rate * summary.syndrome_power
     constant = summary.spread <= scatter(summary) * summary.mse  # so that the mean is all the signal there is
     at_a_floor = summary.accounted or (fell and summary.gaussian and uncorrected > bound)
     signal = summary.power if constant and at_a_floor else summary.spread
     negligible = fell and summary.rate * summary.background < NEGLIGIBLE * signal  # then it may have any shape
-    faint = summary.background <= faint_share(summary.m, summary.spare) * signal or not summary.coded
+    faint = summary.background <= faint_share(summary) * signal or not summary.coded
     return (summary.gaussian or summary.accounted or negligible) and faint and is_small(bound, signal)
 
 # %% ../../nbs/library/decoder/verdict.ipynb #174e8969

@@ -104,6 +104,9 @@ def in_lanes(function: Callable[..., None]) -> Any:
     """`function` as an instruction. It works in the precision of its first array."""
 
     def typed(_: Any, arrays: Any, indices: Any) -> Any:
+        if any(array.layout != "C" for array in arrays):
+            raise numba.TypingError(f"{function.__name__} needs contiguous arrays, got {arrays}")
+
         def write(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
             kind, width, places = context.get_value_type(arrays[0].dtype), REGISTER // arrays[0].dtype.bitwidth, []
             for k, array_type in enumerate(arrays):

@@ -83,7 +83,7 @@ def rows(which: Array) -> Array | slice:
 
 
 def select(batch: _Batch, which: Array) -> _Batch:
-    """These rows of each array in a named tuple, whose last field is one."""
+    """These rows of each array in a named tuple, whose last field is one. They may be views: do not write."""
     if len(which) == len(batch[-1]):
         return batch
     index = rows(which)

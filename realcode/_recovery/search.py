@@ -13,7 +13,7 @@ import numpy as np
 from .._decoder.exact_finish import FEW_CHECKS
 from .._decoder.request import Request
 from .._decoder.summary import outlier_level
-from .._decoder.verdict import CLEAR_FALL
+from .._decoder.verdict import has_fallen
 from .answers import Answer, answer_of
 from .regression import Fit
 from .rivals import challenge
@@ -24,8 +24,7 @@ from ..textbook.problem import Array
 
 # %% ../../nbs/library/recovery/search.ipynb #2e0cbdec
 def has_converged(by_messages: Answer) -> bool:
-    summary = by_messages.summary
-    return by_messages.ok or summary.rate * summary.syndrome_power > CLEAR_FALL * summary.mse
+    return by_messages.ok or has_fallen(by_messages.summary)
 
 
 def largest(values: Array) -> Array:
