@@ -102,7 +102,7 @@ def measure_each(
         if word.coded:  # a user's syndrome may be short and exact, but a codeword never is
             clean = min(power, (2 * word.typical) ** 2)  # the power without gross errors, or up to three times that
             of_floats = (2 * least) ** 2 * clean / 12 if step < 1 else 0.0
-            word.quantisation = of_floats + TRUNCATION * planes.shape[1] * (step / word.scale) ** 2
+            word.quantisation = max(of_floats, TRUNCATION * planes.shape[1] * (step / word.scale) ** 2)
 
 
 def prepare(

@@ -9,7 +9,7 @@ __all__ = ['MIN_PROGRESS', 'PATIENCE', 'LARGE_BLOCK', 'TOLERANCE', 'LARGE_BLOCK_
 import numpy as np
 
 from .butterflies import Wiring, deal_column
-from .compiling import compiled
+from .compiling import borrowed, compiled
 from .denoiser import denoise, f32
 from .learning import DEEP_FALL, background_noise, refit
 from .vamp_columns import pool_rows, update_column
@@ -125,6 +125,7 @@ def advance(wiring: Wiring, batch: State, phases: int, until: int, thread: int, 
 
     Whole steps are repeated until that is no longer so.
     """
+    wiring, batch = borrowed((wiring, batch))
     for b in range(len(batch.status)):
         state = one_word(batch, b)
         while state.status[0].live and state.status[0].steps < until:
