@@ -32,6 +32,6 @@ def recorded(sound, sample_rate, speed):
     return resample(padded, round(len(padded) * sample_rate / SAMPLE_RATE / speed))
 
 
-def mistuned(sound, hertz):
-    """With every frequency raised by so much, as a single-sideband radio does."""
+def shifted(sound, hertz):
+    """With every frequency raised by so much, as by the carrier offset of a single-sideband radio."""
     return (hilbert(sound) * np.exp(2j * np.pi * hertz * np.arange(len(sound)) / SAMPLE_RATE)).real

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 from conftest import ROOT, SPEECH
-from links import SAMPLE_RATE, filtered, hurt, mistuned, recorded, snr
+from links import SAMPLE_RATE, filtered, hurt, recorded, shifted, snr
 from PIL import Image
 from scipy.signal import resample_poly
 
@@ -72,7 +72,7 @@ def test_a_cut_in_a_room_spares_the_frames_on_both_sides(command):
 def test_a_carrier_offset_is_not_taken_for_the_clock_of_a_room(command, hertz):
     rng = np.random.default_rng(0)
     white, sound = send(command, 38_000)
-    assert restore(command, white, hurt(mistuned(through_room(sound, rng, 0.2, -2), hertz), rng, hiss=40))[0] > 28
+    assert restore(command, white, hurt(shifted(through_room(sound, rng, 0.2, -2), hertz), rng, hiss=40))[0] > 28
 
 
 def test_a_player_that_clicks_into_a_room(command):
@@ -127,9 +127,9 @@ FAULTS = {
     "a dropped sample": lambda sound: np.delete(sound, 49_560),
     "a repeated sample in each frame": lambda sound: np.insert(sound, at := np.arange(9000, 99_000, 21_000), sound[at]),
     "silence for a tenth of each frame": lambda sound: sound * (np.arange(len(sound)) % 22_000 > 2000),
-    "1 Hz": lambda sound: mistuned(sound, 1),
-    "-4 Hz": lambda sound: mistuned(sound, -4),
-    "50 Hz": lambda sound: mistuned(sound, 50),
+    "1 Hz": lambda sound: shifted(sound, 1),
+    "-4 Hz": lambda sound: shifted(sound, -4),
+    "50 Hz": lambda sound: shifted(sound, 50),
     "1% fast": lambda sound: recorded(sound, SAMPLE_RATE, speed=1.01),
 }
 
@@ -141,7 +141,7 @@ def test_faults_of_the_sound_card_cost_little(command, fault):
 
 
 def telephone(sound, hertz):
-    band = filtered(filtered(mistuned(sound, hertz), "highpass", 300, order=4), "lowpass", 3400, order=8)
+    band = filtered(filtered(shifted(sound, hertz), "highpass", 300, order=4), "lowpass", 3400, order=8)
     return resample_poly(recorded(band, SAMPLE_RATE, speed=1.00007), 1, 6)
 
 
@@ -197,7 +197,7 @@ def test_only_causes_that_can_apply_are_named(command):
         (0 * hiss, "silent", "faint"),
         (hiss, "too faint", "--band voice"),
         (filtered(hiss, "lowpass", 3000, order=8), "--band voice", "tuned"),
-        (mistuned(voice, 330), "tuned more than 216 Hz off", "--band voice"),
+        (shifted(voice, 330), "tuned more than 216 Hz off", "--band voice"),
     ]:
         soundfile.write("heard.wav", sound, SAMPLE_RATE)
         status, text = command("restore", "heard.wav", "-o", "got.npy")

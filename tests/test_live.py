@@ -206,10 +206,10 @@ def test_all_writes_each_stream(command, rng):
     assert "no realcode stream" in command("restore", SPEECH, "-o", "none.wav", "--all")[1]
 
 
-@pytest.mark.parametrize("kind", ["WAV", "iq"])
+@pytest.mark.parametrize("kind", ["WAV", "FLAC", "iq"])
 def test_the_command_ends_while_its_pipe_is_open(kind, tmp_path, rng):
     white, sound = send(rng, 100, "iq" if kind == "iq" else "wide")
-    samples = np.pad(sound, (0, 2 * SAMPLE_RATE))
+    samples = with_hiss(np.pad(sound, (0, 3 * SAMPLE_RATE)), rng, 65)
     if kind == "iq":
         samples.astype("<c8").tofile(tmp_path / "heard")
     else:

@@ -35,7 +35,7 @@ def resembles(heard: Heard, header: Header) -> bool:
     soft = heard.message[: len(signs)]
     return bool(soft @ signs > RESEMBLANCE * np.sqrt(len(signs) * power(soft)))
 
-# %% ../../nbs/library/link/following.ipynb #80a591d1
+# %% ../../nbs/library/link/following.ipynb #749c59b6
 BATCH = 2**17  # symbols that are decoded together: 11 s of the wide band
 OVERLAP = 2  # frames, on each side of a batch
 MOST_MISSED = 2  # frames in a row, after which a clear stream has stopped
@@ -86,20 +86,30 @@ class Follower:
         """In samples of the input."""
         return self.expected(slot).start * self.lock.demodulator.unit
 
+    def last_wanted(self) -> int:
+        """The slot after the last part that the stream still lacks, and its overlap."""
+        if self.origin is None:
+            return self.stop
+        lacking = np.flatnonzero(~self.stream.records["ok"]).max(initial=-self.origin)
+        return self.origin + int(lacking) + 1 + OVERLAP
+
+    def goes_on_at(self, slot: int) -> bool:
+        """Whether the frames have come unbroken up to this slot, and have not ended."""
+        return slot <= self.slot + 1 and slot < self.stop and not self.has_strayed
+
     def batches(self, until_whole: bool) -> Iterator[float]:
         """Do the work. Before each batch it yields the earliest sample that it still needs."""
-        first, last, size = self.first, self.stop, ceil(BATCH / self.frame.length)
-        if until_whole and self.origin is not None:
-            wanted = np.flatnonzero(~self.stream.records["ok"]).max(initial=-self.origin)
-            last = min(last, self.origin + int(wanted) + 1 + OVERLAP)
-        while first < min(last, self.stop) and first <= self.slot + 1 and not self.has_strayed:
-            stop = first + size if last - first > 1.5 * size else last  # a short batch would do poorly
-            slots = range(max(first - OVERLAP, self.first), min(stop + OVERLAP, last, self.stop))
+        start, size = self.first, ceil(BATCH / self.frame.length)
+        limit = min(self.stop, self.last_wanted()) if until_whole else self.stop
+        while start < limit and self.goes_on_at(start):
+            stop = start + size if limit - start > 1.5 * size else limit  # a short batch would do poorly
+            slots = range(max(start - OVERLAP, self.first), min(stop + OVERLAP, limit, self.stop))
             yield self.time_of(slots[0])
             for demodulator in self.rooms:
-                if (len(slots) > 1 and demodulator is self.lock.demodulator) or not self.good.issuperset(slots):
+                is_main = demodulator is self.lock.demodulator and len(slots) > 1  # a lone frame is the lock itself
+                if is_main or not self.good.issuperset(slots):
                     self.decode(demodulator, slots)
-            first = stop
+            start = stop
 
     def scan(self, demodulator: Demodulator, slots: range) -> dict[int, Detection]:
         """The frames in these slots, one by one."""

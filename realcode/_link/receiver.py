@@ -91,7 +91,7 @@ class Receiver:
         watches = [watch for watch in self.watches if watch.demodulator.unit == unit]
         return all(watch.at > end and not watch.has_a_frame_waiting for watch in watches)
 
-# %% ../../nbs/library/link/receiver.ipynb #c03a8f5c
+# %% ../../nbs/library/link/receiver.ipynb #856c5436
 REMEMBERED = 4  # streams that are not whole, for a repeat to mend
 _Stream = TypeVar("_Stream", bound=Assembly)
 
@@ -105,9 +105,9 @@ def every_stream(receiver: Receiver, begin: Callable[[Lock], _Stream]) -> Iterat
     """Each stream as it ends. `begin` makes the assembly for a new one."""
     unfinished = deque[_Stream](maxlen=REMEMBERED)
     held: list[_Stream] = []  # the last of those, until it is handed over
-    last: Follower | None = None
     try:
         for lock in receiver.locks():
+            last = receiver.last_follower
             if lock is None:
                 if held and last and receiver.has_passed(last):
                     yield held.pop()
@@ -120,7 +120,7 @@ def every_stream(receiver: Receiver, begin: Callable[[Lock], _Stream]) -> Iterat
             stream = known[-1] if known else begin(lock)
             if known:
                 unfinished.remove(stream)
-            last = receiver.follow(lock, stream)
+            receiver.follow(lock, stream)
             held = [] if stream.is_whole else [stream]
             unfinished.extend(held)
             if stream.is_whole:
@@ -130,7 +130,7 @@ def every_stream(receiver: Receiver, begin: Callable[[Lock], _Stream]) -> Iterat
         raise
     yield from held
 
-# %% ../../nbs/library/link/receiver.ipynb #8e103475
+# %% ../../nbs/library/link/receiver.ipynb #22ff16f2
 class NoStream(ValueError):
     """There is no sign of a frame."""
 
@@ -145,8 +145,16 @@ def no_stream(receiver: Receiver) -> ValueError:
 MOST_CLAIMED = 4096  # times what a recording could hold, since most of a stream may be lost
 
 
-def first_stream(receiver: Receiver, begin: Callable[[Lock], _Stream], length: int | None) -> tuple[_Stream, bool]:
-    """The first stream, and whether another was seen. With no `length` of input, it stops when that is whole."""
+def first_stream(
+    receiver: Receiver,
+    begin: Callable[[Lock], _Stream],
+    length: int | None,
+    waiting: Callable[[], object] = lambda: None,
+) -> tuple[_Stream, bool]:
+    """The first stream, and whether another was seen.
+
+    With no `length` of input it stops when that is whole, and calls `waiting` if the first copy was not enough.
+    """
     locks = filter(None, receiver.locks())
     if not (first := next(locks, None)):
         raise no_stream(receiver)
@@ -154,6 +162,8 @@ def first_stream(receiver: Receiver, begin: Callable[[Lock], _Stream], length: i
     if length is not None and claimed > MOST_CLAIMED * length:
         raise Refused(f"the stream's header claims the shape {first.header.shape}, far more than is there")
     receiver.follow(first, stream := begin(first), until_whole=length is None)
+    if length is None and not stream.is_whole:
+        waiting()
     has_more = False
     try:
         while not (stream.is_whole and (has_more or length is None)) and (lock := next(locks, None)):

@@ -54,7 +54,7 @@ class Trail:
     soft: Any = 0.0  # the sum of the messages that were decoded
     last: float = 0.0  # when the latest ends
 
-# %% ../../nbs/library/link/search.ipynb #0861a497
+# %% ../../nbs/library/link/search.ipynb #46a70342
 GROUP = 4 * WINDOW  # the span of the frames that are tried together: five, at the usual rate
 HOP, STRETCH = 2 * GROUP, 5 * GROUP  # between folds, and of each: 4.7 and 11.7 s in the wide band
 MOST_FRAMES = 2**24  # that a tag can count
@@ -111,14 +111,20 @@ class Watch:
                     self.last_seen = detection.start
         self.at = stop
 
+    def complete(self, detections: list[Detection], frame: Frame) -> list[Detection]:
+        """Those whose last sample has come."""
+        return [each for each in detections if self.has_ended or each.end(frame) <= self.at]
+
     def from_trails(self) -> Iterator[Lock]:
+        """Try the first frame of each trail alone, and then a group of them together."""
         for frame, trail in list(self.trails.items()):
-            ready = [each for each in trail.waiting if self.has_ended or each.end(frame) <= self.at]
+            ready = self.complete(trail.waiting, frame)
             if ready and not trail.has_tried_first:
                 trail.has_tried_first = True
                 yield from self.locks_among(ready[:1], frame)
-            is_over = self.has_ended or self.at > trail.last + APART
-            if ready and (is_over or (len(ready) > 1 and ready[-1].end(frame) - ready[0].start > GROUP)):
+            has_stopped = self.has_ended or self.at > trail.last + APART
+            fills_a_group = len(ready) > 1 and ready[-1].end(frame) - ready[0].start > GROUP
+            if ready and (has_stopped or fills_a_group):
                 trail.waiting, trail.has_tried_first = trail.waiting[len(ready) :], False
                 if len(ready) > 1:
                     yield from self.locks_among(ready, frame)
@@ -129,7 +135,7 @@ class Watch:
         found = self.demodulator.fold(max(self.start, self.oldest), self.at)
         if found and (frame := Frame.labelled(found[0].label)):
             self.last_seen = found[-1].start
-            ready = [each for each in found if self.has_ended or each.end(frame) <= self.at]
+            ready = self.complete(found, frame)
             if ready := [each for each in ready if each.start > ready[-1].start - HOP]:
                 yield from self.locks_among(ready, frame)
         elif self.last_seen is None or self.last_seen < self.folded:
