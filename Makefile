@@ -9,7 +9,7 @@ MEASURE := REALCODE_MEASURE=1 $(BIN)/python tools/run_notebooks.py
 # BLAS threads slow small decodes down badly whenever another process is busy.
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test test-newest test-oldest test-programs test-browser lab docs export notebooks figures measure verdicts recoveries regressions links calibrate bench
+.PHONY: demo test test-newest test-oldest test-programs test-browser lab docs export notebooks figures measure verdicts recoveries regressions links sources calibrate bench
 
 demo: $(VENV)/.package
 	$(BIN)/python -m realcode
@@ -68,7 +68,10 @@ regressions: $(VENV)/.dev
 	$(MEASURE) nbs/evidence/regression.ipynb
 
 links: $(VENV)/.dev
-	$(MEASURE) nbs/evidence/links.ipynb
+	$(MEASURE) nbs/evidence/links.ipynb nbs/evidence/link_benchmark.ipynb
+
+sources: $(VENV)/.dev
+	$(MEASURE) nbs/evidence/sources.ipynb
 
 calibrate: $(VENV)/.dev
 	$(MEASURE) nbs/evidence/calibration.ipynb

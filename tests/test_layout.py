@@ -67,7 +67,7 @@ def test_what_users_read_has_public_names_only():
 
 
 def test_every_exercise_of_a_lesson_is_solved():
-    assert len(LESSONS) == 16
+    assert len(LESSONS) == 17
     for path in LESSONS:
         exercises = re.findall(r"^(\d)\. \*\*(.+?)\.\*\*", source(path, "markdown").split("## Exercises")[1], re.M)
         solutions = source(ROOT / f"nbs/appendix/solutions_{path.name.split('_')[0]}.ipynb", "markdown")

@@ -12,12 +12,15 @@ from pathlib import Path
 import nbformat
 
 ROOT = Path(__file__).parent.parent
-PICTURE = "docs/demo.png"
+PICTURES = {  # those of index.ipynb, by their types: where each goes, and what it shows
+    "image/png": ("docs/demo.png", "A picture, the same through the channel, and the same decoded"),
+    "image/jpeg": ("docs/photo.jpg", "A detail of a photograph, sent in five ways over a good line and a poor one"),
+}
 HAND_WRITTEN = ("__init__.py", "__main__.py", "widgets.py", "textbook/__init__.py")
 
 
 def readme() -> dict[str, bytes]:
-    """index.ipynb as Markdown, and its picture. Cells marked `#| hide` leave only their outputs."""
+    """index.ipynb as Markdown, and its pictures. Cells marked `#| hide` leave only their outputs."""
     parts, files = ["<!-- Made from nbs/index.ipynb by `make export`; edit it there. -->"], {}
     for cell in nbformat.read(ROOT / "nbs/index.ipynb", 4).cells:  # type: ignore[no-untyped-call]
         if cell.cell_type == "markdown":
@@ -31,9 +34,10 @@ def readme() -> dict[str, bytes]:
             parts.append(f"```python\n{cell.source}\n```")
         for output in cell.outputs:
             data = output.get("data", {})
-            if "image/png" in data:
-                files[PICTURE] = base64.b64decode(data["image/png"])
-                parts.append(f"![A picture, the same through the channel, and the same decoded]({PICTURE})")
+            if kind := next((kind for kind in PICTURES if kind in data), None):
+                path, description = PICTURES[kind]
+                files[path] = base64.b64decode(data[kind])
+                parts.append(f"![{description}]({path})")
             else:
                 parts.append(
                     data.get("text/markdown") or f"```\n{(output.get('text') or data['text/plain']).rstrip()}\n```"

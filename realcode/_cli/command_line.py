@@ -24,7 +24,7 @@ from .._lab.pictures import camera, compare, read_picture, send_picture
 from .._models.channels import Channel
 from .._modem.modulator import BANDS
 
-# %% ../../nbs/library/cli/command_line.ipynb #2382fc1c
+# %% ../../nbs/library/cli/command_line.ipynb #d7c8e96f
 def parser() -> argparse.ArgumentParser:
     """The options of the simulation."""
     p = argparse.ArgumentParser(
@@ -67,6 +67,11 @@ def file_parser() -> argparse.ArgumentParser:
         "(default: wide, or iq for a .cf32 carrier)",
     )
     protect.add_argument(
+        "--seconds",
+        type=float,
+        help="fit a picture or a sound into at most this time, and leave out its weakest detail",
+    )
+    protect.add_argument(
         "--lead-in", type=float, default=0.0, metavar="SECONDS", help="of a tone first, to wake a transmitter"
     )
     restore = verbs.add_parser(
@@ -84,7 +89,7 @@ def file_parser() -> argparse.ArgumentParser:
     restore.add_argument("--band", choices=[BASEBAND], help="the input is raw complex64, as a .cf32 file is")
     return p
 
-# %% ../../nbs/library/cli/command_line.ipynb #814340ba
+# %% ../../nbs/library/cli/command_line.ipynb #e1e67568
 PARTIAL = 3  # the exit status of a restore in which some part was lost or is noisy
 INTERRUPTED = 130
 
@@ -112,7 +117,8 @@ def say(text: str, stream: TextIO | None) -> None:
 def work(options: argparse.Namespace) -> Iterable[tuple[str, bool]]:
     """What to say of each file that is written, and whether all is well so far."""
     if options.verb == "protect":
-        return [(protect_file(options.input, options.output, options.rate, options.band, options.lead_in), True)]
+        text = protect_file(options.input, options.output, options.rate, options.band, options.lead_in, options.seconds)
+        return [(text, True)]
     if options.all:
         return restore_all(options.input, options.output, options.band)
     return [restore_file(options.input, options.output, options.band)]

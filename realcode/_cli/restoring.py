@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['ANOTHER', 'WAITING', 'OnDisk', 'check_format', 'listening', 'restore_file', 'write_one', 'restore_all']
 
-# %% ../../nbs/library/cli/restoring.ipynb #1fb64834
+# %% ../../nbs/library/cli/restoring.ipynb #f003c84c
 import shutil
 import weakref
 from collections.abc import Iterator
@@ -15,30 +15,37 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from .carriers import Carrier, open_carrier
-from .contents import new_array
+from .contents import Spool, new_array
 from .diagnosis import LOSSY, causes, remarks
 from .outputs import check_limits, check_suffix, drafting, is_pipe, scratch_beside, write_file
 from .reporting import describe, notify, progress_bar, report
-from .._link.assembly import Assembly
+from .._link.assembly import Assembly, check_memory
 from .._link.receiver import NoStream, Receiver, every_stream, first_stream, no_stream
 from .._link.search import Lock
 from .._stream.packets import Header
 
-# %% ../../nbs/library/cli/restoring.ipynb #fc51ca9b
+# %% ../../nbs/library/cli/restoring.ipynb #9bff4ba1
 class OnDisk(Assembly):
-    """A stream that is assembled in a scratch file, which goes when this does."""
+    """A stream that is assembled in scratch files, which go when this does."""
 
     def __init__(self, lock: Lock, path: Path) -> None:
-        self.demodulator = lock.demodulator
-        self.values = new_array(path, lock.header.dtype, lock.header.shape)
-        weakref.finalize(self, path.unlink, missing_ok=True)
-        super().__init__(lock.layout, self.values.__setitem__)
+        check_memory(lock.header, 0)
+        self.demodulator, self.spools = lock.demodulator, list[Spool]()
+
+        def new_store(header: Header) -> Spool:
+            name = path.with_suffix(".payload") if self.spools else path
+            weakref.finalize(self, name.unlink, missing_ok=True)
+            self.spools.append(new_array(name, header.dtype, header.shape))
+            return self.spools[-1]
+
+        super().__init__(lock.layout, new_store)
+        self.values = self.spools[0]
 
     def save(self, draft: Path, output: str, carrier: Carrier) -> list[str]:
         """Write the draft of `output`, and say how it went. A .npy file takes the scratch file with it."""
-        header = self.layout.header
+        header, parts = self.layout.header, self.data()
         writing_loss = write_file(draft, self.values, header)
-        lines = [f"Wrote {output}: {describe(header)}", *report(self.records, self.layout, writing_loss)]
+        lines = [f"Wrote {output}: {describe(header)}", *report(parts, self.frames, header, writing_loss)]
         return lines + remarks(carrier, self.demodulator) + [LOSSY] * (carrier.is_lossy and not self.is_whole)
 
 
@@ -61,7 +68,7 @@ def listening(source: str, band: str | None, folder: Path) -> Iterator[tuple[Car
         except NoStream as failure:
             raise NoStream(" ".join([f"{failure}.", *causes(carrier)])) from None
 
-# %% ../../nbs/library/cli/restoring.ipynb #9c30898e
+# %% ../../nbs/library/cli/restoring.ipynb #3df2adc3
 ANOTHER = "The carrier also holds another stream, which was left out. To restore each, say --all."
 WAITING = "The stream is not whole. Listening for a repeat; Ctrl-C writes what has come."
 
@@ -77,9 +84,9 @@ def restore_file(source: str, output: str, band: str | None = None) -> tuple[str
         with listening(source, band, draft.parent) as (carrier, receiver):
             stream, has_more = first_stream(receiver, begin, carrier.length, partial(notify, WAITING))
         lines = stream.save(draft, output, carrier)
-    return "\n".join(lines + [ANOTHER] * has_more), stream.is_whole
+    return "\n".join(lines + [ANOTHER] * has_more), stream.parts.is_ok
 
-# %% ../../nbs/library/cli/restoring.ipynb #5bdf79a8
+# %% ../../nbs/library/cli/restoring.ipynb #74ad48ce
 def write_one(stream: OnDisk, output: Path, source: str, carrier: Carrier) -> list[str]:
     check_format(output.suffix.lower(), stream.layout.header)
     with drafting(str(output), source) as draft:
@@ -90,10 +97,10 @@ def write_one(stream: OnDisk, output: Path, source: str, carrier: Carrier) -> li
 
 
 def restore_all(source: str, output: str, band: str | None = None) -> Iterator[tuple[str, bool]]:
-    """Write every stream as it ends. For each, say how it went, and whether all the files so far are whole."""
+    """Write every stream as it ends. For each, say how it went, and whether all the files so far are good."""
     if is_pipe(output) or Path(output).is_dir():
         raise ValueError("--all writes a file for each stream, so the output cannot be a pipe or a folder")
-    numbers, pattern, are_whole = count(1), Path(output), dict[str, bool]()
+    numbers, pattern, are_ok = count(1), Path(output), dict[str, bool]()
     with scratch_beside(output) as folder, listening(source, band, folder) as (carrier, receiver):
         for stream in every_stream(receiver, lambda lock: OnDisk(lock, folder / str(next(numbers)))):
             number = stream.values.path.name
@@ -105,7 +112,7 @@ def restore_all(source: str, output: str, band: str | None = None) -> Iterator[t
                     *write_one(stream, path.with_suffix(".npy"), source, carrier),
                     f"It is not in {path}: {error}.",
                 ]
-            are_whole[number] = stream.is_whole
-            yield "\n".join(lines), all(are_whole.values())
-        if not are_whole:
+            are_ok[number] = stream.parts.is_ok
+            yield "\n".join(lines), all(are_ok.values())
+        if not are_ok:
             raise no_stream(receiver)

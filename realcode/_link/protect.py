@@ -18,11 +18,16 @@ from .._modem.tape import Tape
 from .._stream.encoding import encode_all
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/link/protect.ipynb #e6f3e882
-def protect(data: ArrayLike, rate: float = 0.75) -> Array:
+# %% ../../nbs/library/link/protect.ipynb #ea9d81a5
+def protect(data: ArrayLike, rate: float = 0.75, *, kind: str = "array", length: int | None = None) -> Array:
     """Any real or complex array as one real stream of power 1, which `restore` turns back.
 
     `rate`, from 0.1 to 0.98, is that of the code: a lower one makes a longer stream, which bears more damage.
+
+    An "array" is sent whole. A "picture", of shape (rows, columns[, channels]), or a "sound", which runs along its
+    first axis, is fitted into a stream of at most `length` samples, by default as many as an array would take. Its
+    weakest detail is left out, and the rest bears noise better.
+    `modulate` sends 24,000 samples a second, or 4,800 for "voice".
 
     >>> stream = protect([[1, 2, 3], [4, 5, 6]])
     >>> stream[::10] = 0
@@ -30,7 +35,7 @@ def protect(data: ArrayLike, rate: float = 0.75) -> Array:
     [[1, 2, 3], [4, 5, 6]]
     """
     array = as_array("data", data)
-    layout, frames = encode_all(lambda span: array.flat[span], array.shape, array.dtype, rate)
+    layout, frames, _ = encode_all(lambda span: array.flat[span], array.shape, array.dtype, rate, b"", kind, length)
     return np.fromiter(frames, np.dtype((complex, layout.frame.length)), layout.total).view(float).ravel()
 
 # %% ../../nbs/library/link/protect.ipynb #8e86f5ce

@@ -79,7 +79,7 @@ class Watched(InMemory):
         if self.glimpses_work and (part := self.show(decode())):
             self.glimpses_work = part.noise < MAX_RELATIVE_ERROR
 
-# %% ../../nbs/library/link/receive.ipynb #47ab25e0
+# %% ../../nbs/library/link/receive.ipynb #25ea0f4a
 MOST_CHANNELS = 32  # more are likely samples along the wrong axis
 
 
@@ -104,7 +104,7 @@ def receive(
     Real samples are sound. Complex ones are baseband, for which a `sample_rate` of 48,000 stands for four samples a
     symbol. `tolerance` is as in `restore`. `callback` is shown the stream so far, as its frames arrive.
 
-    A stream that is not `ok` comes again, mended and with the same `start`, if it is repeated later.
+    A stream with frames that were lost or noisy comes again, mended and with the same `start`, if it is repeated later.
     """
     source: Any = [chunks] if hasattr(chunks, "shape") else chunks
     if isinstance(source, str | bytes) or not isinstance(source, Iterable):

@@ -4,9 +4,10 @@
 __all__ = ['HISTORY', 'REPEAT_GAP', 'REMEMBERED', 'MOST_CLAIMED', 'Receiver', 'is_surplus', 'every_stream', 'NoStream',
            'no_stream', 'first_stream']
 
-# %% ../../nbs/library/link/receiver.ipynb #b2a8e693
+# %% ../../nbs/library/link/receiver.ipynb #c96bb0b7
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import TypeVar
 
 from .._equaliser.equaliser import Progress, no_progress
@@ -17,7 +18,7 @@ from .search import Lock, Watch
 from .._stream.packets import Refused
 from .._sync.detections import APART, SPAN
 
-# %% ../../nbs/library/link/receiver.ipynb #29b60686
+# %% ../../nbs/library/link/receiver.ipynb #02d172e3
 HISTORY = 2 * SPAN  # half symbols that are kept before any frame that we may yet decode, for the equaliser's guard
 REPEAT_GAP = 6 * APART  # half symbols from the end of a carrier to the start of one that follows at once
 
@@ -31,6 +32,10 @@ class Receiver:
         self.watches = [Watch(demodulator, -SPAN) for demodulator in demodulators]
         self.has_seen_frames = False
         self.last_follower: Follower | None = None
+
+    @property
+    def has_ended(self) -> bool:
+        return all(watch.has_ended for watch in self.watches)
 
     def search_from(self, time: float, earliest: float) -> None:
         self.watches = [Watch(each, time / each.unit, earliest / each.unit) for each in self.demodulators]
@@ -130,7 +135,7 @@ def every_stream(receiver: Receiver, begin: Callable[[Lock], _Stream]) -> Iterat
         raise
     yield from held
 
-# %% ../../nbs/library/link/receiver.ipynb #22ff16f2
+# %% ../../nbs/library/link/receiver.ipynb #b9758121
 class NoStream(ValueError):
     """There is no sign of a frame."""
 
@@ -153,24 +158,26 @@ def first_stream(
 ) -> tuple[_Stream, bool]:
     """The first stream, and whether another was seen.
 
-    With no `length` of input it stops when that is whole, and calls `waiting` if the first copy was not enough.
+    With no `length` of input it stops when that is good enough, and calls `waiting` if the first copy was not.
     """
-    locks = filter(None, receiver.locks())
-    if not (first := next(locks, None)):
+    locks = receiver.locks()
+    if not (first := next(filter(None, locks), None)):
         raise no_stream(receiver)
     claimed = first.layout.total * first.detection.period(first.frame) * first.demodulator.unit
     if length is not None and claimed > MOST_CLAIMED * length:
         raise Refused(f"the stream's header claims the shape {first.header.shape}, far more than is there")
-    receiver.follow(first, stream := begin(first), until_whole=length is None)
-    if length is None and not stream.is_whole:
-        waiting()
-    has_more = False
+    is_live, has_more, waiting = length is None, False, cache(waiting)  # which is then called only once
+    follower = receiver.follow(first, stream := begin(first), until_whole=is_live)
     try:
-        while not (stream.is_whole and (has_more or length is None)) and (lock := next(locks, None)):
-            if stream.takes(lock.layout, lock.part):
-                receiver.follow(lock, stream, until_whole=length is None)
-            else:
-                has_more = True
+        while not (stream.is_whole and (has_more or is_live)) and not receiver.has_ended:
+            if (lock := next(locks, None)) and stream.takes(lock.layout, lock.part):
+                follower = receiver.follow(lock, stream, until_whole=is_live)
+                continue
+            has_more |= bool(lock)
+            if is_live and not receiver.has_ended and (lock or receiver.has_passed(follower)):
+                if stream.data().is_ok:
+                    break
+                waiting()
     except Refused:
         has_more = True
     return stream, has_more

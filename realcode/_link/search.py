@@ -54,7 +54,7 @@ class Trail:
     soft: Any = 0.0  # the sum of the messages that were decoded
     last: float = 0.0  # when the latest ends
 
-# %% ../../nbs/library/link/search.ipynb #46a70342
+# %% ../../nbs/library/link/search.ipynb #153f13c9
 GROUP = 4 * WINDOW  # the span of the frames that are tried together: five, at the usual rate
 HOP, STRETCH = 2 * GROUP, 5 * GROUP  # between folds, and of each: 4.7 and 11.7 s in the wide band
 MOST_FRAMES = 2**24  # that a tag can count
@@ -149,6 +149,6 @@ class Watch:
             trail.soft += (soft := heard.message / (power(heard.message) ** 0.5 or 1))
             if header := Header.read(soft) or Header.read(trail.soft):
                 layout = Layout(header, frame)
-                if layout.room < min(header.size, 1) or layout.total > MOST_FRAMES:
+                if layout.room < min(layout.size, 1) or layout.total > MOST_FRAMES:
                     raise Refused(f"the stream's header claims the shape {header.shape}, which its frames cannot hold")
                 yield Lock(self.demodulator, header, frame, detection, heard, open_frame(heard, layout), self.oldest)

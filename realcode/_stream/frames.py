@@ -91,7 +91,7 @@ class Frame:
         is_legible = scores.max(axis=0).min() > LEGIBLE and LOWEST <= rate / RATES <= HIGHEST
         return cls(grains + 1, rate, is_mirrored) if is_legible else None
 
-# %% ../../nbs/library/stream/frames.ipynb #b3f8fad2
+# %% ../../nbs/library/stream/frames.ipynb #46f4907d
 BIT = 2.0  # a bit's size beside the values: 6 dB more, which costs them half a decibel
 
 
@@ -109,26 +109,40 @@ class Layout(NamedTuple):
         """The fewest frames, and the shortest of that number."""
         steps = round(RATES * as_number("rate", rate, LOWEST, HIGHEST))
         longest = cls(header, Frame(LABELS, steps))
-        needed = longest.bits + -(-header.size // longest.total) * header.parts
+        needed = longest.bits + -(-longest.size // longest.total) * longest.parts
         return cls(header, Frame(-(-needed // (2 * GRAIN)), steps))
 
     @property
+    def size(self) -> int:
+        """The values that the frames hold."""
+        return self.header.payload.size
+
+    @property
+    def parts(self) -> int:
+        return self.header.payload.parts
+
+    @property
+    def length(self) -> int:
+        """Of the stream."""
+        return 2 * self.total * self.frame.length
+
+    @property
     def bits(self) -> int:
-        return 8 * len(self.header.pack()) + tag_bits(self.header.parts)
+        return 8 * len(self.header.pack()) + tag_bits(self.parts)
 
     @property
     def room(self) -> int:
         """The values in a frame."""
-        return (2 * GRAIN * self.frame.grains - self.bits) // self.header.parts
+        return (2 * GRAIN * self.frame.grains - self.bits) // self.parts
 
     @property
     def total(self) -> int:
         """The frames in the stream."""
-        return max(-(-self.header.size // max(self.room, 1)), 1)
+        return max(-(-self.size // max(self.room, 1)), 1)
 
     def span(self, index: int) -> slice:
         """The values in this frame, among those of the flattened array."""
-        return slice(index * self.room, min((index + 1) * self.room, self.header.size))
+        return slice(index * self.room, min((index + 1) * self.room, self.size))
 
     def signs(self, index: int, levels: Levels) -> Array:
         """The entries that begin this frame's message."""
@@ -139,7 +153,7 @@ class Layout(NamedTuple):
         """The symbols of each frame, with a power of 1 in each part. `read` gives values as float64 or complex128."""
         frame = self.frame
         for index in range(self.total):
-            values = np.ascontiguousarray(read(self.span(index))).view(float).reshape(-1, self.header.parts)
+            values = np.ascontiguousarray(read(self.span(index))).view(float).reshape(-1, self.parts)
             u, levels = compress(values, FILLER)
             message, symbols = np.append(self.signs(index, levels), u), np.empty(frame.length, complex)
             word = frame.code.encode(np.append(message, FILLER[len(message) : 2 * frame.code.n]).view(complex))

@@ -16,7 +16,7 @@ from .frames import Layout
 from .packets import Header, read_tag, tag_bits
 from ..textbook.problem import Array, power
 
-# %% ../../nbs/library/stream/parts.ipynb #e93d4ff5
+# %% ../../nbs/library/stream/parts.ipynb #d54f0c23
 TRUSTED = 0.01  # of the power: a bound this low needs no word from the decoder, since a stuck decode is worse
 
 
@@ -56,13 +56,13 @@ class Part(NamedTuple):
 def open_frame(heard: Heard, layout: Layout) -> Part | None:
     """The part in a decoded frame, if its tag can be read."""
     header, bits = layout.header, layout.bits
-    tag = read_tag(heard.message[bits - tag_bits(header.parts) : bits], header)
+    tag = read_tag(heard.message[bits - tag_bits(layout.parts) : bits], header)
     if not tag or tag[0] >= layout.total:
         return None
     signs, span, levels = layout.signs(*tag), layout.span(tag[0]), tag[1]
     message = heard.message / (heard.message[:bits] @ signs / (signs @ signs))
     noises = power((message[:bits] - signs).reshape(-1, 2).T) + FLOAT64_NOISE
-    u = message[bits:][: (span.stop - span.start) * header.parts].reshape(-1, header.parts)
+    u = message[bits:][: (span.stop - span.start) * layout.parts].reshape(-1, layout.parts)
     weights = np.broadcast_to(levels.gains(len(u)) ** 2, u.shape)
     directions = max(weights.sum() ** 2 / (np.sum(weights**2) + 1e-300), 1)
     factor = tail_factor(directions, bits / 2 - 1, np.log(RISK))
