@@ -22,7 +22,7 @@ setup(
     install_requires=settings["requirements"].split(),
     extras_require={extra: settings[f"{extra}_requirements"].split() for extra in ("dask", "dev")},
     packages=find_namespace_packages(include=["realcode", "realcode.*"]),
-    entry_points={"console_scripts": ["realcode = realcode._cli.command_line:script"]},
+    entry_points={"console_scripts": ["realcode = realcode._cli.program:script"]},
     include_package_data=False,
     package_data={"": ["*.pyi", "py.typed", "*.mplstyle", "*.png", "*.wav", "*.COPYING", "*.md"]},
 )

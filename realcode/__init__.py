@@ -1,6 +1,6 @@
 """Error correction for real-valued signals. The public names are listed in __init__.pyi, and load on first use."""
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 
 import lazy_loader as _lazy_loader
 

@@ -1,4 +1,4 @@
-from realcode._cli.command_line import script
+from realcode._cli.program import script
 
 if __name__ == "__main__":
     raise SystemExit(script())

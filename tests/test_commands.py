@@ -168,7 +168,7 @@ def test_damaged_recordings_give_what_they_hold(command):
     assert command("restore", "flipped.flac", "-o", "got.wav")[0] in (0, 3)
     speech, got = soundfile.read(SPEECH)[0], soundfile.read("got.wav")[0]
     assert np.mean(abs(got - speech) < 1e-3) > 0.85 and snr(got[-20_000:], speech[-20_000:]) > 60
-    assert "cannot read flipped.flac: it is damaged after" in command("protect", "flipped.flac", "-o", "x.wav")[1]
+    assert "damaged, and was left out" in command("protect", "flipped.flac", "-o", "x.npy")[1]
     soundfile.write("whole.wav", *soundfile.read("sent.flac"))
     whole = Path("whole.wav").read_bytes()
     Path("crashed.wav").write_bytes(b"RIFF" + bytes([36, 0, 0, 0]) + whole[8:40] + bytes(4) + whole[44:])

@@ -182,3 +182,27 @@ def test_checks_take_the_batches_that_scipy_does():
     if np.lib.NumpyVersion(scipy.__version__) >= "1.18.0":
         assert np.allclose(F.matvec(stack), stack @ matrix.T) and np.allclose(F @ stack.mT, matrix @ stack.mT)
         assert np.allclose(F.rmatvec(stack[..., :20]), stack[..., :20] @ matrix)
+
+
+OVERLAPPING = """
+import threading, time, numpy, threadpoolctl
+from realcode._kernels.threads import on_one_core
+def limits():
+    return {pool["num_threads"] for pool in threadpoolctl.threadpool_info()}
+def trial(seconds):
+    with on_one_core():
+        time.sleep(seconds)
+        print(*limits())
+threads = [threading.Thread(target=trial, args=[seconds]) for seconds in (0.3, 0.8)]
+before = limits()
+[each.start() for each in threads], [each.join() for each in threads]
+print(limits() == before)
+"""
+
+
+def test_trials_that_overlap_in_threads_leave_blas_as_it_was(run):
+    assert run("python", "-c", OVERLAPPING, env=os.environ | {"OPENBLAS_NUM_THREADS": "2"}).split() == [
+        "1",
+        "1",
+        "True",
+    ]

@@ -3,9 +3,12 @@
 import os
 import re
 import signal
+import struct
 import subprocess
 import sys
 import threading
+import time
+from functools import partial
 from pathlib import Path
 
 import av
@@ -16,16 +19,23 @@ from conftest import ROOT, SPEECH
 from links import snr
 from PIL import Image
 
+import realcode as rc
+from realcode._cli.reporting import progress_bar
+
 SCRIPT = Path(sys.executable).with_name("realcode")
 speech = soundfile.read(SPEECH)[0][8000:40_000]
 
 
-def encode(name, sound, sample_rate, codec, **options):
-    with av.open(name, "w", options=options) as file:
+def audio_frame(sound, sample_rate):
+    frame = av.AudioFrame.from_ndarray(sound[None], "dbl", "mono")
+    frame.sample_rate, frame.pts = sample_rate, 0
+    return frame
+
+
+def encode(name, sound, sample_rate, codec):
+    with av.open(name, "w") as file:
         track = file.add_stream(codec, rate=sample_rate, layout="mono")
-        frame = av.AudioFrame.from_ndarray((32767 * sound).round().astype("i2")[None], "s16", "mono")
-        frame.sample_rate = sample_rate
-        file.mux(track.encode(frame) + track.encode(None))
+        file.mux(track.encode(audio_frame(sound, sample_rate)) + track.encode(None))
 
 
 def carry(command, source, output):
@@ -76,6 +86,90 @@ def test_sound_is_read_whole(command, make):
     got, sample_rate = soundfile.read("b.wav")
     assert sample_rate == 16_000 and seconds <= len(got) / sample_rate < seconds + 0.2
     assert np.isclose(np.sum(got**2), seconds / 2 * np.sum(speech**2), rtol=0.2)
+
+
+@pytest.mark.parametrize("kind", ["WAV", "RF64", "AIFF", "AU"])
+def test_a_header_that_states_too_little_gets_a_notice(command, kind):
+    for name, length in ("short", 8000), ("long", len(speech)):
+        soundfile.write(name, speech[:length], 16_000, format=kind)
+    head = Path("short").read_bytes()[:-16_000]
+    Path("stale").write_bytes(head + Path("long").read_bytes()[len(head) :])
+    assert "its header states" in carry(command, "stale", "b.wav") and "header" not in carry(command, "long", "b.wav")
+
+
+def test_a_tag_does_not_become_sound(command):
+    encode("mp3.wav", speech, 16_000, "mp3")
+    assert "damaged" not in carry(command, "mp3.wav", "b.wav") and soundfile.info("b.wav").frames >= len(speech)
+    for kind in "WAV", "RF64", "FLAC":
+        with soundfile.SoundFile("a", "w", 16_000, 1, format=kind) as file:
+            file.write(speech)
+            if kind == "WAV":
+                file.title = "written after the samples"
+        for tail in b"", b"TAG" + 125 * b"x":
+            Path("a").write_bytes(Path("a").read_bytes() + tail)
+            assert "damaged" not in carry(command, "a", "b.wav")
+            assert np.array_equal(soundfile.read("b.wav")[0], speech)
+
+
+@pytest.mark.parametrize("codec", ["pcm_f32le", "pcm_f64le", "pcm_s32le", "pcm_s24le"])
+def test_a_mov_keeps_its_depth(command, codec):
+    encode("a.mov", faint := 1e-3 * speech, 16_000, codec)
+    carry(command, "a.mov", "b.wav")
+    assert snr(soundfile.read("b.wav")[0], faint) > (55 if "24" in codec else 100)
+
+
+def test_surround_in_vorbis_comes_back_in_the_order_of_a_wav(command):
+    left, centre, right, back_left, back_right, bass = tones = 100, 700, 400, 1000, 1300, 50  # as Vorbis stores them
+    soundfile.write("a.ogg", 0.2 * np.sin(2 * np.pi * np.outer(np.arange(16_000) / 16_000, tones)), 16_000)
+    carry(command, "a.ogg", "b.wav")
+    found = abs(np.fft.rfft(soundfile.read("b.wav")[0], 16_000, axis=0)).argmax(axis=0)
+    assert found.tolist() == [left, right, centre, bass, back_left, back_right]
+
+
+def test_an_odd_number_of_bytes_fits_an_aiff(command):
+    soundfile.write("a.wav", speech[:8001], 16_000, "PCM_U8")
+    carry(command, "a.wav", "b.aiff")
+    assert np.array_equal(soundfile.read("b.aiff")[0], soundfile.read("a.wav")[0])
+
+
+def test_a_film_gets_a_notice(command):
+    with av.open("a.mkv", "w") as file:
+        video, sound = file.add_stream("ffv1", width=16, height=16), file.add_stream("flac", rate=16_000, layout="mono")
+        file.mux(video.encode(av.VideoFrame(16, 16, "yuv420p")) + video.encode(None))
+        file.mux(sound.encode(audio_frame(speech, 16_000)) + sound.encode(None))
+    assert "Only the first sound track" in carry(command, "a.mkv", "b.wav")
+
+
+def test_a_tiff_comes_back_as_it_is_seen(command):
+    pixels = np.random.default_rng(0).integers(65_536, size=(20, 30), dtype="u2")
+    for stored in pixels, pixels.astype("u1"), pixels.astype("f4"):
+        for orientation, turns in (3, 2), (6, -1), (8, 1):
+            Image.fromarray(stored).save("a.tif", tiffinfo={274: orientation})
+            carry(command, "a.tif", "b.npy")
+            assert np.allclose(np.load("b.npy")[..., 0], np.rot90(stored, turns), atol=0.01)
+    Image.fromarray(pixels).save("a.tif")
+    black_is_zero, white_is_zero = (struct.pack("<HHIHH", 262, 3, 1, kind, 0) for kind in (1, 0))
+    Path("a.tif").write_bytes(Path("a.tif").read_bytes().replace(black_is_zero, white_is_zero))
+    carry(command, "a.tif", "b.png")
+    assert np.array_equal(Image.open("b.png"), 65_535 - pixels)
+
+
+def test_a_heic_photo_is_read_upright(command):
+    """It is the bundled colour photograph at a tenth of its size, stored on its side."""
+    carry(command, ROOT / "tests/golden/coffee.heic", "b.png")
+    small = np.asarray(Image.open(ROOT / "realcode/data/coffee.png").reduce(10), float)
+    assert snr(np.asarray(Image.open("b.png")), small) > 20
+
+
+def test_a_picture_that_is_cut_short_gives_no_traceback(command):
+    first, *rest = map(Image.fromarray, np.random.default_rng(0).integers(256, size=(3, 8, 8, 3), dtype="u1"))
+    for name in "a.gif", "a.png", "a.tif", "a.webp":
+        first.save(name, save_all=True, append_images=rest)
+    for path in *Path().glob("a.*"), ROOT / "tests/golden/coffee.heic":
+        for length in range(20, len(data := path.read_bytes()), len(data) // 12):
+            Path("cut").write_bytes(data[:length])
+            status, text = command("protect", "cut", "-o", "c.npy")
+            assert status == 0 or "cannot read cut" in text
 
 
 def test_a_phone_records_the_carrier(command):
@@ -236,3 +330,23 @@ def test_a_closed_pipe_gives_no_traceback(photo, output, status):
     done = subprocess.run([SCRIPT, "protect", "photo.png", "-o", output], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert done.returncode == status and b"Error" not in done.stderr and (b"was closed" in done.stderr) == status
+
+
+def test_ctrl_c_during_the_imports_gives_no_traceback():
+    words = [sys.executable, "-X", "importtime", "-m", "realcode", "--version"]
+    usual = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, preexec_fn=usual) as process:
+        next(line for line in process.stderr if "numpy" in line)
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.stderr.read() and process.wait() == 130
+
+
+def test_the_version_is_shown(run):
+    assert run("realcode", "--version") == f"realcode {rc.__version__}\n"
+
+
+def test_no_progress_bar_goes_into_a_file(capsys):
+    with progress_bar("Working") as progress:
+        time.sleep(1.1)
+        progress(0.5)
+    assert not capsys.readouterr().err

@@ -37,7 +37,7 @@ def test_a_subject_imports_only_from_those_above_it():
     assert sorted(subjects) == sorted({path.parent.name.lstrip("_") for path in MODULES})
     for path in MODULES:
         allowed = subjects[: subjects.index(path.parent.name.lstrip("_")) + 1]
-        for name in imports_of(path):  # `import realcode` would reach every subject
+        for name in set(imports_of(path)) - {"realcode.__version__"}:  # `import realcode` would reach every subject
             assert not name.startswith("realcode") or re.match(rf"realcode\._?({'|'.join(allowed)})\.", name), path
 
 

@@ -91,6 +91,12 @@ def test_a_stream_that_is_cut_short_does_not_hold_up_the_next(rng):
     assert source.seconds < len(source.samples) / SAMPLE_RATE + 2
 
 
+def test_a_stream_that_begins_within_the_last_frame_of_another_is_heard():
+    first, second = (rc.modulate(rc.protect([value])) for value in (1, 2))
+    for cut in 12_000, 15_000:
+        assert [each.data[0] for each in rc.receive(np.append(first[:cut], second))] == [1, 2]
+
+
 def test_a_loop_that_is_joined_late_is_delivered_once_it_is_whole(rng):
     white, sound = send(rng, 90_000)
     source = Source(np.concatenate([sound[30_000:], sound, send(rng, 10)[1]]))

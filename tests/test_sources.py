@@ -14,7 +14,7 @@ from links import SAMPLE_RATE, snr
 from PIL import Image
 
 import realcode as rc
-from realcode._source import segments
+from realcode._source import maps, segments
 from realcode._stream.encoding import encode_all
 from realcode._stream.frames import Layout
 from realcode._stream.packets import Header
@@ -39,12 +39,14 @@ def assert_honest(restored, truth):
     assert abs(10 * np.log10(restored.mse / mse(restored.data, truth))) < 2
 
 
-def test_golden_files_open():
+def test_golden_streams_open():
     """They were made by version 2, and must never be made again. Each has what was then restored from it."""
-    for kind in "picture", "sound":
-        restored = rc.restore(np.load(ROOT / f"tests/golden/{kind}.npy"))
-        then = np.load(ROOT / f"tests/golden/{kind}_restored.npy")
-        assert restored.ok and restored.data.dtype == then.dtype and abs(restored.data - then.astype(int)).max() <= 1
+    with np.load(ROOT / "tests/golden/sources.npz") as golden:
+        for name in "colour", "alpha", "thin", "side of 8", "side of 9", "five channels":
+            restored, then = rc.restore(golden[name]), golden[f"{name}, restored"]
+            assert restored.ok and (restored.data.shape, restored.data.dtype) == (then.shape, then.dtype), name
+            assert abs(restored.data - then.astype(complex)).max() <= (1 if then.dtype.kind in "iu" else 1e-3), name
+    assert restored.sample_rate == 8000
 
 
 SOURCES = {
@@ -115,6 +117,27 @@ def test_damage_to_a_sound_stays_near_where_it_fell():
     assert 0.24 < restored.failed.mean() < 0.26 and restored.bound == np.inf
 
 
+def test_what_overlaps_a_lost_segment_has_failed_too():
+    tone = np.sin(0.3 * np.arange(60_000))
+    stream = noisy(rc.protect(tone, kind="sound", length=230_000), 60)
+    restored = rc.restore(np.delete(stream, slice(80_000, 145_000)))
+    assert 0.3 < restored.failed.mean() < 0.45 and abs(restored.data - tone)[~restored.failed].max() < 0.01
+
+
+def test_a_clean_link_that_loses_frames_keeps_its_bound():
+    tones = np.sin(np.outer(np.arange(30_000), [0.3, 1.1])) @ [1, 0.5]
+    restored = rc.restore(rc.protect(tones, kind="sound", length=65_000).reshape(6, -1)[:-2].ravel())
+    assert restored.ok and mse(restored.data, tones) < restored.bound < 1e-4
+
+
+def test_another_encoding_of_the_same_data_is_another_stream(monkeypatch):
+    first = rc.protect(SMALL, kind="picture", length=50_000)
+    monkeypatch.setattr(maps, "BLUR", 0.2)
+    both = np.append(first[len(first) // 5 :], rc.protect(SMALL, kind="picture", length=50_000))
+    with pytest.warns(UserWarning, match="another stream"):
+        assert_honest(rc.restore(noisy(both, 30)), SMALL)
+
+
 def test_a_wrong_map_is_not_taken_for_a_picture(monkeypatch, command):
     to_signs = segments.to_signs
     with monkeypatch.context() as patch:  # a true codeword of a map with one wrong bit
@@ -156,7 +179,7 @@ def test_bad_requests_are_refused():
         (SMALL, {"kind": "picture", "length": 8447}, "at least 8,448 samples"),
         (VOICE, {"kind": "picture"}, r"has the shape \(rows, columns\)"),
         (3, {"kind": "sound"}, "has no axis"),
-        (VOICE[None], {"kind": "sound"}, "at most 4,096 channels"),
+        (VOICE[None], {"kind": "sound"}, "over 4,096 channels"),
         ([0, np.nan], {"kind": "sound"}, "must be finite"),
         (np.broadcast_to(0, (2**15, 2**15 + 1)), {"kind": "picture"}, "at most 1,073,741,824 pixels"),
     ]:

@@ -20,11 +20,12 @@ from .._source.encoder import Encoder
 from .._stream.packets import Header, sample_rate_in
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/cli/reporting.ipynb #bb02ef38
+# %% ../../nbs/library/cli/reporting.ipynb #279ca325
 @contextmanager
 def progress_bar(work: str) -> Iterator[Progress]:
-    """A function to tell the share that is done. The bar appears only if the work is long."""
-    with tqdm(total=1.0, desc=work, delay=1, leave=False, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
+    """A function to tell the share that is done. The bar appears only in a terminal, if the work is long."""
+    form = "{l_bar}{bar}| {elapsed}<{remaining}"
+    with tqdm(total=1.0, desc=work, delay=1, leave=False, bar_format=form, disable=None) as bar:
         yield lambda share: bar.update(max(min(share, 1) - bar.n, 0))
 
 
@@ -59,7 +60,7 @@ def places(marked: Array, edges: Array, header: Header) -> str:
             texts.append(f"{'rows' if len(header.shape) > 1 else 'values'} {start // row} to {(stop - 1) // row}")
     return ", ".join(texts[:MOST_PLACES]) + f", and {len(texts) - MOST_PLACES} more places" * (len(texts) > MOST_PLACES)
 
-# %% ../../nbs/library/cli/reporting.ipynb #c10c2b67
+# %% ../../nbs/library/cli/reporting.ipynb #8940c336
 NOTICEABLE = 0.5  # of the link's error, in norm: a loss in writing that costs a decibel
 
 
@@ -79,10 +80,14 @@ def snr_line(where: str, signal: float, error: float) -> list[str]:
 
 def perfect_link(encoder: Encoder) -> list[str]:
     """What a source that has been encoded loses in any case."""
+    if not encoder.energy > encoder.left_out:  # as in silence
+        return []
     return snr_line(" over a perfect link", math.sqrt(encoder.energy), math.sqrt(encoder.left_out))
 
 
-NO_MAP = "The map of a lost part could not be read. It needs about 60% of the frames, and an SNR of 2 dB."
+NO_MAP = (
+    "The map that says which coefficients were sent could not be read. It needs 60% of the frames, and 2 dB of SNR."
+)
 
 
 def report(parts: Parts, frames: Parts, header: Header, writing_loss: float) -> list[str]:
@@ -93,7 +98,7 @@ def report(parts: Parts, frames: Parts, header: Header, writing_loss: float) -> 
     signal, error = norms(records)
     unheard = signal * math.sqrt(missing / max(size - missing, 1))
     lines = snr_line("", math.hypot(signal, unheard), math.hypot(error, unheard, writing_loss))
-    if writing_loss > NOTICEABLE * error:
+    if writing_loss > NOTICEABLE * math.hypot(error, unheard):
         lines += snr_line(" before the output's format rounded, clipped or compressed it", signal, error)
     if not good.all():
         lines += snr_line(" in the good parts", *norms(records[good]))

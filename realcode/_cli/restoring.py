@@ -68,7 +68,7 @@ def listening(source: str, band: str | None, folder: Path) -> Iterator[tuple[Car
         except NoStream as failure:
             raise NoStream(" ".join([f"{failure}.", *causes(carrier)])) from None
 
-# %% ../../nbs/library/cli/restoring.ipynb #3df2adc3
+# %% ../../nbs/library/cli/restoring.ipynb #76dc7d08
 ANOTHER = "The carrier also holds another stream, which was left out. To restore each, say --all."
 WAITING = "The stream is not whole. Listening for a repeat; Ctrl-C writes what has come."
 
@@ -84,9 +84,9 @@ def restore_file(source: str, output: str, band: str | None = None) -> tuple[str
         with listening(source, band, draft.parent) as (carrier, receiver):
             stream, has_more = first_stream(receiver, begin, carrier.length, partial(notify, WAITING))
         lines = stream.save(draft, output, carrier)
-    return "\n".join(lines + [ANOTHER] * has_more), stream.parts.is_ok
+    return "\n".join(lines + [ANOTHER] * has_more), stream.data().is_ok
 
-# %% ../../nbs/library/cli/restoring.ipynb #74ad48ce
+# %% ../../nbs/library/cli/restoring.ipynb #2f919e24
 def write_one(stream: OnDisk, output: Path, source: str, carrier: Carrier) -> list[str]:
     check_format(output.suffix.lower(), stream.layout.header)
     with drafting(str(output), source) as draft:
@@ -112,7 +112,7 @@ def restore_all(source: str, output: str, band: str | None = None) -> Iterator[t
                     *write_one(stream, path.with_suffix(".npy"), source, carrier),
                     f"It is not in {path}: {error}.",
                 ]
-            are_ok[number] = stream.parts.is_ok
+            are_ok[number] = stream.data().is_ok
             yield "\n".join(lines), all(are_ok.values())
         if not are_ok:
             raise no_stream(receiver)

@@ -40,7 +40,7 @@ def check_carrier(output: str, band: str, tone: float) -> None:
     if (suffix == RAW) != (band == BASEBAND):
         raise ValueError(f"--band {BASEBAND} goes with a {RAW} carrier, and no other band does")
 
-# %% ../../nbs/library/cli/sending.ipynb #d5fd4f04
+# %% ../../nbs/library/cli/sending.ipynb #15da50a5
 LONG = 60  # seconds of a carrier, beyond which a user may not mean to wait
 
 
@@ -55,7 +55,7 @@ def encoded(contents: Contents, rate: float, band: Band, seconds: float | None) 
         if not contents.note:
             raise ValueError("--seconds is for a picture or a sound; a .npy array is sent whole")
         kind = "picture" if contents.note == PICTURE else "sound"
-        length = max(2 * (math.floor(min(seconds * SAMPLE_RATE, 2**63)) - 2 * LEAD) // band.period, 0)
+        length = max(2 * (math.floor(min(seconds * SAMPLE_RATE, 2**63)) - 2 * LEAD) // band.period, 1)
     try:
         return encode_all(
             contents.samples.__getitem__, contents.shape, contents.dtype, rate, contents.note, kind, length

@@ -100,10 +100,21 @@ def on_threads(threads: int) -> Iterator[Spread]:
         finally:
             stop.set()
 
-# %% ../../nbs/library/kernels/threads.ipynb #841fd74a
+# %% ../../nbs/library/kernels/threads.ipynb #6148039e
 _blas_lock = threading.Lock()
 _blas_limit = ExitStack()
 _blas_users = 0
+
+
+@contextmanager
+def _kept_limit() -> Iterator[None]:
+    """A limit on BLAS that any thread may end."""
+    with ExitStack() as limit, ExitStack() as keeping:
+        with suppress(RuntimeError):  # the main thread has ended
+            keeper = keeping.enter_context(futures.ThreadPoolExecutor(1))
+            keeper.submit(lambda: limit.enter_context(threadpool_limits(1))).result()
+            keeping.callback(lambda: keeper.submit(limit.close).result())
+        yield
 
 
 @contextmanager
@@ -112,10 +123,10 @@ def on_one_core() -> Iterator[None]:
     global _blas_users
     with _blas_lock:
         if not _blas_users:
-            _blas_limit.enter_context(threadpool_limits(1))
+            _blas_limit.enter_context(_kept_limit())
         _blas_users += 1
     try:
-        with _as_worker(threading.Event()):
+        with threadpool_limits(1), _as_worker(threading.Event()):
             yield
     finally:
         with _blas_lock:

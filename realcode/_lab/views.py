@@ -4,7 +4,7 @@
 __all__ = ['View', 'COLOURS', 'NAMES', 'png', 'decode_view', 'phase_curves', 'label_minima', 'thresholds_view', 'wave',
            'wave_view', 'picture_view']
 
-# %% ../../nbs/library/lab/views.ipynb #f191fe55
+# %% ../../nbs/library/lab/views.ipynb #688f2efa
 import io
 from collections.abc import Callable, Iterable
 from functools import lru_cache
@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from .._codes.codes import Code
-from .pictures import camera, compare, read_picture, send_picture
+from .picture_files import read_picture
+from .pictures import camera, compare, send_picture
 from .._models.channels import Channel, FaultChannel
 from .._models.couplings import Coupling
 from .._theory.prediction import block_errors, state_evolution

@@ -17,7 +17,7 @@ from .._stream.packets import Header, Refused, sample_rate_in
 from .._stream.parts import Heard, Part, open_frame
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/link/assembly.ipynb #bba260e5
+# %% ../../nbs/library/link/assembly.ipynb #e597f456
 def check_memory(header: Header, needed: int) -> None:
     needed += header.source.memory if header.source else 0
     if needed > (free := psutil.virtual_memory().available):
@@ -35,10 +35,9 @@ class Assembly:
         if header.source:
             self.frames = Parts(new_store(header.payload), edges)
             self.rebuilder = Rebuilder(header.source, self.frames, layout.bits)
-            self.parts = Parts(store, self.rebuilder.edges, tolerance)
+            self.contents = Parts(store, self.rebuilder.edges, tolerance)
         else:
-            self.frames = self.parts = Parts(store, edges, tolerance)
-        self.records = self.frames.records
+            self.frames = self.contents = Parts(store, edges, tolerance)
 
     @property
     def is_whole(self) -> bool:
@@ -47,23 +46,27 @@ class Assembly:
 
     def data(self) -> Parts:
         """From all the frames so far."""
-        for part in self.rebuilder.parts() if self.rebuilder else ():
-            self.parts.keep(part)
-        return self.parts
+        for part in self.rebuilder.rebuild() if self.rebuilder else ():
+            self.contents.keep(part)
+        return self.contents
 
     def takes(self, layout: Layout, part: Part | None) -> bool:
         """Whether a frame may be of this stream. One header in 65,536 is that of other data, so we compare tags too."""
         if layout != self.layout:
             return False
-        return not part or self.records["noise"][part.number] == np.inf or self.records["tag"][part.number] == part.tag
+        return (
+            not part
+            or self.frames.records["noise"][part.number] == np.inf
+            or self.frames.records["tag"][part.number] == part.tag
+        )
 
     def add(self, heard: Heard) -> Part | None:
         """Keep the part in this frame, unless we have a better copy. None if the frame has no part of this stream."""
         part = open_frame(heard, self.layout)
-        if part and part.noise < self.records["noise"][part.number]:
+        if part and part.noise < self.frames.records["noise"][part.number]:
             self.frames.keep(part, heard.repaired)
             if self.rebuilder:
-                self.rebuilder.note(self.layout.span(part.number))
+                self.rebuilder.mark(self.layout.span(part.number))
         return part
 
     def glimpse(self, decode: Callable[[], Heard]) -> None:

@@ -35,7 +35,7 @@ def resembles(heard: Heard, header: Header) -> bool:
     soft = heard.message[: len(signs)]
     return bool(soft @ signs > RESEMBLANCE * np.sqrt(len(signs) * power(soft)))
 
-# %% ../../nbs/library/link/following.ipynb #749c59b6
+# %% ../../nbs/library/link/following.ipynb #5728b182
 BATCH = 2**17  # symbols that are decoded together: 11 s of the wide band
 OVERLAP = 2  # frames, on each side of a batch
 MOST_MISSED = 2  # frames in a row, after which a clear stream has stopped
@@ -90,7 +90,7 @@ class Follower:
         """The slot after the last part that the stream still lacks, and its overlap."""
         if self.origin is None:
             return self.stop
-        lacking = np.flatnonzero(~self.stream.records["ok"]).max(initial=-self.origin)
+        lacking = np.flatnonzero(~self.stream.frames.records["ok"]).max(initial=-self.origin)
         return self.origin + int(lacking) + 1 + OVERLAP
 
     def goes_on_at(self, slot: int) -> bool:
@@ -161,7 +161,7 @@ class Follower:
             self.origin = slot - part.number if self.origin is None else self.origin
             if slot - part.number != self.origin:
                 return False
-            if self.stream.records["ok"][part.number]:
+            if self.stream.frames.records["ok"][part.number]:
                 self.good.add(slot)
         elif has_other_header(heard, self.lock.header):
             return False

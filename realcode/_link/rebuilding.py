@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['noises_in', 'Rebuilder']
 
-# %% ../../nbs/library/link/rebuilding.ipynb #f6ca584b
+# %% ../../nbs/library/link/rebuilding.ipynb #6d24154a
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import accumulate
@@ -16,12 +16,12 @@ from .._decoder.verdict import MAX_RELATIVE_ERROR
 from .._fits.chance import RISK
 from .records import Parts
 from .._source.maps import ROUNDED
-from .._source.segments import Segment, energy_in, left_out
+from .._source.segments import Segment, decode_segment, energy_in, left_out
 from .._source.sources import Source
 from .._stream.parts import Part
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/link/rebuilding.ipynb #01f929f1
+# %% ../../nbs/library/link/rebuilding.ipynb #47a5bc45
 def noises_in(frames: Parts, span: slice) -> Array:
     """The variance of the noise on each of these values."""
     first, stop = np.searchsorted(frames.edges, span.start, "right") - 1, np.searchsorted(frames.edges, span.stop)
@@ -36,28 +36,33 @@ class Rebuilder:
     def __init__(self, source: Source, frames: Parts, bits: int) -> None:
         """Each frame's noise was measured on so many `bits`."""
         self.source, self.frames, self.bits = source, frames, bits
-        self.pieces = [source.pieces(source.positions_in(k)) for k in range(source.segments)]
+        self.pieces = [self.pieces_of(k) for k in range(source.segments)]
         self.firsts = [0, *accumulate(map(len, self.pieces))]  # the number of each segment's first part
         self.stale: set[int] = set()  # the segments that have better frames than when they were last rebuilt
+
+    def pieces_of(self, k: int) -> list[range]:
+        """What a segment shares with the one before is a piece of its own."""
+        span, shared = self.source.positions_in(k), self.source.overlap if k else 0
+        return [span[:shared]] * bool(shared) + self.source.pieces(span[shared:])
 
     @property
     def edges(self) -> Array:
         width = self.source.channels // self.source.parts
         return np.array([0, *(width * piece.stop for pieces in self.pieces for piece in pieces)])
 
-    def note(self, span: slice) -> None:
+    def mark(self, span: slice) -> None:
         """These values have come. The segment after theirs overlaps it."""
         first, last = (self.source.segment_at(place) for place in (span.start, span.stop - 1))
         self.stale.update(range(first, min(last + 2, self.source.segments)))
 
-    def parts(self) -> Iterator[Part]:
-        """Those of the stale segments."""
+    def rebuild(self) -> Iterator[Part]:
+        """The parts of the stale segments."""
         source = self.source
 
-        @lru_cache(2)
+        @lru_cache(3)
         def segment(k: int) -> Segment | None:
             span = source.carried(k)
-            return Segment.read(self.frames.store[span].astype(float), noises_in(self.frames, span), source.tiling(k))
+            return decode_segment(self.frames.store[span].astype(float), noises_in(self.frames, span), source.tiling(k))
 
         def bands_of(k: int) -> list[Array]:
             if read := segment(k):
@@ -67,15 +72,27 @@ class Rebuilder:
         stale, self.stale = sorted(self.stale), set()
         for k in stale:
             if read := segment(k):
-                yield from self.parts_of(k, read, source.synthesise(k, bands_of))
+                yield from self.parts_of(k, read, segment(k - 1) if k else None, source.synthesise(k, bands_of))
 
-    def parts_of(self, k: int, segment: Segment, planes: Array) -> Iterator[Part]:
-        chart, span = segment.chart, self.source.positions_in(k)
+    def judge(self, k: int, segment: Segment) -> tuple[bool, float, float]:
+        """Whether it is ok, and the energy of its error at one position, with a bound on that."""
+        chart, positions = segment.chart, len(self.source.positions_in(k))
         worst = tail_factor(segment.directions, self.bits - 1.0, log(RISK)) * segment.link_error
-        ok = worst <= MAX_RELATIVE_ERROR * energy_in(chart)
-        error = left_out(chart) + segment.link_error
-        bound = self.source.most_growth * ROUNDED * (left_out(chart) + worst)
+        error, bound = (
+            left_out(chart) + segment.link_error,
+            self.source.most_growth * ROUNDED * (left_out(chart) + worst),
+        )
+        return worst <= MAX_RELATIVE_ERROR * energy_in(chart), error / positions, bound / positions
+
+    def parts_of(self, k: int, segment: Segment, before: Segment | None, planes: Array) -> Iterator[Part]:
+        scaling, start = segment.chart.scaling, self.source.positions_in(k).start
+        verdict = self.judge(k, segment)
         for number, piece in enumerate(self.pieces[k], self.firsts[k]):
-            rows = chart.scaling.restore(planes[:, piece.start - span.start : piece.stop - span.start])
-            share, values = len(piece) / len(span), rows.reshape(-1, self.source.parts)
-            yield Part(number, 0, values, ok, segment.s, chart.scaling.exponent, share * error, share * bound)
+            ok, error, bound = verdict
+            if k and piece.start == start:
+                if not before:
+                    continue
+                was_ok, _, earlier = self.judge(k - 1, before)
+                ok, bound = ok and was_ok, bound + earlier
+            values = scaling.restore(planes[:, piece.start - start : piece.stop - start]).reshape(-1, self.source.parts)
+            yield Part(number, 0, values, ok, error, scaling.exponent, len(piece) * error, len(piece) * bound)

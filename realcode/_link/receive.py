@@ -45,7 +45,7 @@ def modulate(stream: ArrayLike, band: str = "wide") -> Array:
     pieces = (symbols[start : start + PIECE] for start in range(0, len(symbols), PIECE))
     return np.concatenate(list(modulated(pieces, BANDS[band])))
 
-# %% ../../nbs/library/link/receive.ipynb #41a04e9d
+# %% ../../nbs/library/link/receive.ipynb #7b1dad80
 def snapshot(stream: InMemory) -> Restored:
     """Which later frames will not change."""
     restored = stream.restored()
@@ -69,7 +69,7 @@ class Watched(InMemory):
         return part
 
     def tally(self) -> tuple[int, int]:
-        return np.isfinite(self.shown.records["noise"]).sum(), self.shown.records["ok"].sum()
+        return np.isfinite(self.shown.frames.records["noise"]).sum(), self.shown.frames.records["ok"].sum()
 
     def add(self, heard: Heard) -> Part | None:
         self.show(heard)

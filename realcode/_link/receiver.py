@@ -18,7 +18,7 @@ from .search import Lock, Watch
 from .._stream.packets import Refused
 from .._sync.detections import APART, SPAN
 
-# %% ../../nbs/library/link/receiver.ipynb #02d172e3
+# %% ../../nbs/library/link/receiver.ipynb #b332a1b7
 HISTORY = 2 * SPAN  # half symbols that are kept before any frame that we may yet decode, for the equaliser's guard
 REPEAT_GAP = 6 * APART  # half symbols from the end of a carrier to the start of one that follows at once
 
@@ -83,11 +83,8 @@ class Receiver:
             self.forget(time)
         if stream.start is None:
             stream.start = round(lock.time)
-        if stream.is_whole and follower.slot + 1 >= follower.stop:
-            self.search_from(follower.end, follower.end)
-        else:  # the last frames may have failed because they lay off the slots, so a new lock may have them again
-            last, last_good = follower.time_of(follower.slot), follower.time_of(max(follower.good, default=0))
-            self.search_from(last + APART * unit, min(last, last_good) + APART * unit)
+        last, last_good = follower.time_of(follower.slot), follower.time_of(max(follower.good, default=0))
+        self.search_from(last + APART * unit, min(last, last_good) + APART * unit)
         return follower
 
     def has_passed(self, follower: Follower) -> bool:
@@ -96,14 +93,15 @@ class Receiver:
         watches = [watch for watch in self.watches if watch.demodulator.unit == unit]
         return all(watch.at > end and not watch.has_a_frame_waiting for watch in watches)
 
-# %% ../../nbs/library/link/receiver.ipynb #856c5436
+# %% ../../nbs/library/link/receiver.ipynb #62958823
 REMEMBERED = 4  # streams that are not whole, for a repeat to mend
 _Stream = TypeVar("_Stream", bound=Assembly)
 
 
 def is_surplus(lock: Lock, last: Follower) -> bool:
-    """Whether it is the rest of a copy that has already made its stream whole."""
-    return last.stream.is_whole and last.stream.takes(lock.layout, lock.part) and lock.began < last.end
+    """Whether it is the rest of a copy that has already made its stream whole, or a late echo of it with no values."""
+    is_known = last.stream.is_whole and last.stream.takes(lock.layout, lock.part)
+    return is_known and (lock.began < last.end or not lock.part)
 
 
 def every_stream(receiver: Receiver, begin: Callable[[Lock], _Stream]) -> Iterator[_Stream]:

@@ -12,7 +12,7 @@ import numpy as np
 from .._kernels.compiling import compiled
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/source/arithmetic.ipynb #53e0ddd2
+# %% ../../nbs/library/source/arithmetic.ipynb #910f5ae2
 WINDOW = 4  # bytes of the interval that are still open
 LOW, HIGH, POSITION, IS_READING = range(4)  # the coder's state
 
@@ -30,7 +30,7 @@ def code_answer(answer: int, counts: Array, context: int, state: Array, data: Ar
     counts[context, answer] += 1
     state[LOW if answer else HIGH] = middle + answer
     while state[LOW] >> 24 == state[HIGH] >> 24:
-        data[min(state[POSITION], len(data) - 1)] = state[LOW] >> 24
+        data[min(state[POSITION], len(data) - 1)] = state[LOW] >> 24  # a reader has that byte already
         state[LOW] = 256 * (state[LOW] % 2**24)
         state[HIGH] = 256 * (state[HIGH] % 2**24) + 255
         state[POSITION] += 1
@@ -70,7 +70,7 @@ def code_plane(grades: Array, parents: Array, counts: Array, state: Array, data:
                 grade += 1
             grades[i, j] = grade
 
-# %% ../../nbs/library/source/arithmetic.ipynb #f26d242d
+# %% ../../nbs/library/source/arithmetic.ipynb #e408a66e
 SIBLINGS = 3  # bands of one scale
 
 
@@ -85,7 +85,8 @@ def code_bands(bands: Sequence[Array], data: Array, is_reading: bool) -> Array:
 
 
 def compress_grades(bands: Sequence[Array]) -> bytes:
-    data = np.zeros(sum(2 * band.size + len(band) for band in bands) + 8 * CONTEXTS, np.uint8)  # more than it can take
+    answers = sum(int(band.sum()) + band.size + len(band) for band in bands)
+    data = np.zeros(answers + WINDOW, np.uint8)  # on average an answer takes little more than a bit, at worst
     state = code_bands(bands, data, is_reading=False)
     return data[: state[POSITION]].tobytes() + int(state[LOW]).to_bytes(WINDOW)
 

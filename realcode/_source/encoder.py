@@ -16,8 +16,8 @@ from .segments import encode_segment, energy_in, left_out
 from .sources import HOPS, MOST_SQUEEZED, Sound, Source
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/source/encoder.ipynb #547592f1
-EXCERPTS, EXCERPT = 8, 8 * HOPS[-1]  # from which a sound's hop is chosen
+# %% ../../nbs/library/source/encoder.ipynb #3c73acb8
+EXCERPTS, EXCERPT = 8, 8 * HOPS[-1]  # of a sound, from which its hop is chosen: eight of the longest blocks each
 
 
 def energy_with_centres(chart: Map, positions: int) -> float:
@@ -34,6 +34,7 @@ class Encoder:
             self.source = replace(source, hop=self.best_hop(source))
         self.made, self.waiting = 0, np.zeros(0)  # the segments so far, and their values that were not yet taken
         self.energy = self.left_out = 0.0  # of those segments
+        self.first_map = self.make_segment().pack()
 
     def rows(self, span: range) -> Array:
         width = self.source.channels // self.source.parts
@@ -53,22 +54,26 @@ class Encoder:
         starts = np.linspace(0, sound.positions - length, min(EXCERPTS, -(-sound.positions // length))).astype(int)
 
         def cost(hop: int) -> float:
-            excerpt = Sound((length, sound.channels), 1, 0, hop)
+            excerpt = Sound((length, sound.channels), 1, hop=hop)
             tiling = excerpt.tiling(0)
             spectra = (excerpt.analyse(0, partial(self.planes, shift=start)) for start in starts.tolist())
             return float(sum(np.sqrt(tiling.energies(bands) * tiling.counts).sum() for bands in spectra))
 
-        return int(min((hop for hop in HOPS if hop <= max(length, HOPS[0])), key=cost))
+        longer = [hop for hop in HOPS[1:] if hop <= length and replace(sound, hop=hop).is_consistent]
+        return int(min([HOPS[0], *longer], key=cost))
+
+    def make_segment(self) -> Map:
+        source, k = self.source, self.made
+        bands, carried = source.analyse(k, self.planes), source.carried(k)
+        values, chart = encode_segment(bands, source.tiling(k), self.scaling, carried.stop - carried.start)
+        self.made, self.waiting = k + 1, np.append(self.waiting, values)
+        self.energy += energy_with_centres(chart, len(source.positions_in(k)))
+        self.left_out += left_out(chart)
+        return chart
 
     def take(self, span: slice) -> Array:
         """The next values. The spans must follow each other."""
-        source, count = self.source, span.stop - span.start
-        while len(self.waiting) < count:
-            k, carried = self.made, source.carried(self.made)
-            bands = source.analyse(k, self.planes)
-            values, chart = encode_segment(bands, source.tiling(k), self.scaling, carried.stop - carried.start)
-            self.made, self.waiting = k + 1, np.append(self.waiting, values)
-            self.energy += energy_with_centres(chart, len(source.positions_in(k)))
-            self.left_out += left_out(chart)
-        taken, self.waiting = np.split(self.waiting, [count])
+        while len(self.waiting) < span.stop - span.start:
+            self.make_segment()
+        taken, self.waiting = np.split(self.waiting, [span.stop - span.start])
         return taken

@@ -4,22 +4,22 @@
 __all__ = ['ReadPlanes', 'MOST_CHANNELS', 'MOST_CARRIED', 'PIECE', 'BYTES_A_VALUE', 'BYTES_A_CARRIED', 'MOST_PIXELS', 'SEGMENT',
            'OVERHEADS', 'MOST_SQUEEZED', 'HOPS', 'Source', 'Picture', 'Sound']
 
-# %% ../../nbs/library/source/sources.ipynb #6c3b708f
+# %% ../../nbs/library/source/sources.ipynb #ddce50c0
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, prod
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
 from .lapped import from_spectra, to_spectra
 from .maps import Tiling
-from .segments import overhead
+from .segments import LABEL, overhead
 from .wavelets import MOST_GROWTH, band_shapes, from_bands, to_bands
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/source/sources.ipynb #64055c98
+# %% ../../nbs/library/source/sources.ipynb #cae84a5b
 ReadPlanes = Callable[[int, int], Array]  # these positions, as (channels, positions), and zeros beyond the ends
 
 MOST_CHANNELS = 2**12  # more are likely along the wrong axis
@@ -32,31 +32,42 @@ BYTES_A_VALUE, BYTES_A_CARRIED = 24, 160  # six float32 copies of the data, and 
 class Source(ABC):
     shape: tuple[int, ...]
     parts: int  # the real numbers in a value
-    count: int  # the values that carry it
+    count: int = 0  # the values that carry it
+    segments: int = 1
 
-    axes: ClassVar[int]  # that number the positions
+    position_axes: ClassVar[int]
     most_growth: ClassVar[float]  # of an error's energy, from the coefficients to the values
 
     @property
     def positions(self) -> int:
-        return prod(self.shape[: self.axes])
+        return prod(self.shape[: self.position_axes])
 
     @property
     def channels(self) -> int:
-        return prod(self.shape[self.axes :]) * self.parts
+        return prod(self.shape[self.position_axes :]) * self.parts
 
     @property
-    def least_count(self) -> int:
-        """At which half of each segment is left for a map and coefficients."""
-        return 2 * overhead(self.channels)
-
-    @property
-    def most_count(self) -> int:
-        return MOST_CARRIED
-
-    @property
-    def segments(self) -> int:
+    def blocks(self) -> int:
+        """The most segments that it could have."""
         return 1
+
+    @property
+    def overlap(self) -> int:
+        """The first positions of a segment, which need the one before too."""
+        return 0
+
+    @property
+    def is_consistent(self) -> bool:
+        """Whether a reader can take it."""
+        return 1 <= self.segments <= self.blocks and 2 * LABEL < self.count / self.segments <= MOST_CARRIED
+
+    @property
+    def counts(self) -> range:
+        """Those that a sender may choose. The least leaves half of a segment for the grades and the coefficients."""
+        return range(2 * overhead(self.channels), MOST_CARRIED + 1)
+
+    def carried_by(self, count: int) -> Self:
+        return replace(self, count=count)
 
     def carried(self, k: int) -> slice:
         """The values that carry a segment."""
@@ -82,7 +93,7 @@ class Source(ABC):
     def check(self) -> None:
         """Refuse a shape that is past a limit."""
         if self.channels > MOST_CHANNELS:
-            raise ValueError(f"it may have at most {MOST_CHANNELS:,} channels, and the shape {self.shape} has more")
+            raise ValueError(f"the shape {self.shape} has over {MOST_CHANNELS:,} channels; they go on the last axis")
 
     @abstractmethod
     def tiling(self, k: int) -> Tiling: ...
@@ -95,13 +106,13 @@ class Source(ABC):
     def synthesise(self, k: int, bands_of: Callable[[int], Sequence[Array]]) -> Array:
         """The planes of a segment, from its bands and perhaps those of the one before."""
 
-# %% ../../nbs/library/source/sources.ipynb #da409532
+# %% ../../nbs/library/source/sources.ipynb #44ba0215
 MOST_PIXELS = 2**30
 
 
 @dataclass(frozen=True)
 class Picture(Source):
-    axes, most_growth = 2, MOST_GROWTH
+    position_axes, most_growth = 2, MOST_GROWTH
 
     def check(self) -> None:
         if len(self.shape) not in (2, 3):
@@ -120,8 +131,8 @@ class Picture(Source):
     def synthesise(self, k: int, bands_of: Callable[[int], Sequence[Array]]) -> Array:
         return np.stack([from_bands(bands).ravel() for bands in zip(*bands_of(k), strict=True)])
 
-# %% ../../nbs/library/source/sources.ipynb #2d5364b2
-SEGMENT = 6 * 2**13  # values, at least
+# %% ../../nbs/library/source/sources.ipynb #7b384e38
+SEGMENT = 6 * 2**13  # values, at least: six of the longest frames
 OVERHEADS = 8  # times a map's preamble, at least, which matters with some fifty channels
 MOST_SQUEEZED = 2**22  # samples in a segment, which bounds the memory
 HOPS = tuple(2**k for k in range(4, 13))
@@ -131,28 +142,27 @@ HOPS = tuple(2**k for k in range(4, 13))
 class Sound(Source):
     hop: int = HOPS[0]
 
-    axes, most_growth = 1, 1.0
+    position_axes, most_growth = 1, 1.0
 
     @property
     def blocks(self) -> int:
         return ceil(self.positions / self.hop)
 
     @property
+    def overlap(self) -> int:
+        return self.hop
+
+    @property
     def fewest_segments(self) -> int:
         return ceil(self.positions * self.channels / MOST_SQUEEZED)
 
     @property
-    def least_count(self) -> int:
-        return self.fewest_segments * super().least_count
+    def counts(self) -> range:
+        return range(self.fewest_segments * super().counts.start, self.blocks * MOST_CARRIED + 1)
 
-    @property
-    def most_count(self) -> int:
-        return self.blocks * MOST_CARRIED
-
-    @property
-    def segments(self) -> int:
-        wanted = self.count // max(SEGMENT, OVERHEADS * overhead(self.channels))
-        return min(max(wanted, self.fewest_segments), self.blocks)
+    def carried_by(self, count: int) -> Self:
+        wanted = count // max(SEGMENT, OVERHEADS * overhead(self.channels))
+        return replace(self, count=count, segments=min(max(wanted, self.fewest_segments), self.blocks))
 
     def check(self) -> None:
         if not self.shape:

@@ -44,7 +44,7 @@ def unsealed(soft: Array, size: int, seed: bytes = b"") -> bytes | None:
     """The body of the packet in these soft bits, if any reading passes its checksum."""
     return next((packet[:-size] for packet in readings(soft) if sealed(packet[:-size], size, seed) == packet), None)
 
-# %% ../../nbs/library/stream/packets.ipynb #c84e4ac4
+# %% ../../nbs/library/stream/packets.ipynb #dbfee626
 PLAIN, FITTED = 1, 2  # the versions: of an array as it is, and of a picture or a sound that was fitted to a length
 
 
@@ -129,13 +129,13 @@ class Header(NamedTuple):
         body += b"".join(map(varint, self.shape)) + self.identity.to_bytes(2, "little")
         if self.source:
             body += bytes([self.source.hop.bit_length() if isinstance(self.source, Sound) else 0])
-            body += varint(self.source.count)
+            body += varint(self.source.count) + varint(self.source.segments)
         return sealed(bytes([FITTED if self.source else PLAIN, len(body + self.note)]) + body + self.note, 4)
 
-    def fitted(self, hop: int | None, count: int) -> Self:
-        """As a sound with that hop, or with none as a picture, which so many values carry."""
-        source = Sound(self.shape, self.parts, count, hop) if hop else Picture(self.shape, self.parts, count)
-        return self._replace(source=source)
+    def fitted(self, hop: int | None, count: int = 0, segments: int = 1) -> Self:
+        """As a sound with that hop, or with none as a picture."""
+        form = self.shape, self.parts, count, segments
+        return self._replace(source=Sound(*form, hop) if hop else Picture(*form))
 
     @classmethod
     def read(cls, soft: Array) -> Self | None:
@@ -154,7 +154,7 @@ class Header(NamedTuple):
             shape = tuple([next_varint(fields) for _ in range(axes)])
             header = cls(shape, np.dtype(dtype.str), next(fields) + 256 * next(fields))
             if packet[0] == FITTED:
-                header = header.fitted(HOP_OF_BYTE[next(fields)], next_varint(fields))
+                header = header.fitted(HOP_OF_BYTE[next(fields)], next_varint(fields), next_varint(fields))
         except (StopIteration, LookupError):
             raise Refused(SENSELESS) from None
         header.check_claims()
@@ -169,7 +169,7 @@ class Header(NamedTuple):
             source.check()
         except ValueError as error:
             raise Refused(f"the stream's header is past a limit: {error}") from None
-        if not (self.size and source.least_count <= source.count <= source.most_count):
+        if not (self.size and source.is_consistent):
             raise Refused(SENSELESS)
 
 # %% ../../nbs/library/stream/packets.ipynb #7507e4bc

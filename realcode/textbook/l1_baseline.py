@@ -3,8 +3,7 @@
 # %% auto #0
 __all__ = ['soft_threshold_risk', 'donoho_tanner', 'radius', 'minimise_l1', 'reproject']
 
-# %% ../../nbs/06_l1_baseline.ipynb #80b959dc
-import warnings
+# %% ../../nbs/06_l1_baseline.ipynb #536fd7df
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,7 @@ def donoho_tanner(rho: float) -> float:
     """The least α at which ℓ1 minimisation recovers a fraction ρ of errors when there is no background noise."""
     return min(float(minimize_scalar(soft_threshold_risk, args=(rho,), bounds=(0, 10), method="bounded").fun), 1.0)
 
-# %% ../../nbs/06_l1_baseline.ipynb #0283b9f1
+# %% ../../nbs/06_l1_baseline.ipynb #e9aa24da
 def radius(P: int, deviation: float) -> float:
     """A bound on the norm of P Gaussians of this standard deviation."""
     return float(deviation * np.sqrt(P + 2 * np.sqrt(2 * P)))
@@ -45,12 +44,12 @@ def minimise_l1(Q: Array, h: Array, deviation: float, variant: str = "socp", cos
         near = cp.abs(Q.conj().T @ residual) <= 3 * np.linalg.norm(Q, axis=0)
     norm = cp.norm1(e) if cost is None else cost @ cp.abs(e)
     problem = cp.Problem(cp.Minimize(norm), [Q @ e + deviation * residual == h, near])
-    try:
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # the status says the same
-            problem.solve(solver=cp.CLARABEL)
-    except cp.SolverError:
+    data, chain, inverse = problem.get_problem_data(cp.CLARABEL, solver_opts={})  # `solve` would warn of a failure
+    solution = chain.invert(chain.solve_via_data(problem, data), inverse)
+    if solution.status != cp.OPTIMAL:
         return None
-    return e.value if problem.status == cp.OPTIMAL else None
+    problem.unpack(solution)
+    return np.asarray(e.value)
 
 # %% ../../nbs/06_l1_baseline.ipynb #ae18d3d1
 def reproject(Q: Any, h: Array, e: Array, support: Array, steps: int = 1000) -> Array:
