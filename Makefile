@@ -37,7 +37,8 @@ test-browser: $(VENV)/.dev
 	$(BIN)/pytest tests/browser
 
 lab: $(VENV)/.dev
-	$(BIN)/jupyter lab --allow-root --ServerApp.root_dir=. nbs/index.ipynb
+	$(BIN)/jupyter lab --allow-root --ServerApp.root_dir=. nbs/index.ipynb \
+		--ServerApp.tornado_settings='{"websocket_max_message_size": 104857600}'
 
 docs: $(VENV)/.dev
 	$(BIN)/python tools/build_site.py

@@ -96,7 +96,9 @@ def test_a_room_of_two_batches_has_no_seam_and_a_steady_progress_bar(command):
     heard, times = hurt(through_room(sound, rng, 0.6, -3), rng, hiss=40), []
     receiver = Receiver(demodulators_for(Tape(heard), SAMPLE_RATE), times.append)
     stream, _ = first_stream(receiver, lambda lock: InMemory(lock.layout, None), len(heard))
-    frames = [snr(stream.data[span], white[span]) for span in map(stream.layout.span, range(stream.layout.total))]
+    frames = [
+        snr(stream.restored().data[span], white[span]) for span in map(stream.layout.span, range(stream.layout.total))
+    ]
     assert min(frames) > max(33, np.median(frames) - 2.5), frames
     assert np.diff(np.maximum.accumulate(times)).max() < 0.3 * len(heard) < times[-1]
 

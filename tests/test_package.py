@@ -35,14 +35,15 @@ def test_public_names_are_documented():
     reference, runner = (ROOT / "docs/api.md").read_text(encoding="utf-8"), doctest.DocTestRunner()
     public = {name: getattr(rc, name) for name in rc.__all__}
     for name, thing in public.items():
-        assert f"`{name}" in reference and (inspect.ismodule(thing) or thing.__doc__), name
+        assert (f"\n## {name}\n" in reference) or (not inspect.isfunction(thing) and f"`{name}`" in reference), name
+        assert inspect.ismodule(thing) or thing.__doc__, name
         for example in doctest.DocTestFinder().find(thing, name, globs={"np": np, **public}):
             runner.run(example)
     assert runner.tries > 15 and runner.failures == 0
 
 
 def test_textbook_names_are_documented():
-    reference = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    reference = (ROOT / "docs/textbook.md").read_text(encoding="utf-8")
     assert rc.textbook.__all__ == sorted(path.stem for path in ROOT.glob("realcode/textbook/[a-z]*.py"))
     for name in rc.textbook.__all__:
         for member in getattr(rc.textbook, name).__all__:

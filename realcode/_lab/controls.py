@@ -22,7 +22,7 @@ def slider(label: str, value: float, low: float, high: float, step: float, *, lo
         return ipw.FloatLogSlider(**options, readout_format=".0e")
     return ipw.IntSlider(**options) if isinstance(step, int) else ipw.FloatSlider(**options, readout_format=".3f")
 
-# %% ../../nbs/library/lab/controls.ipynb #ce6c11ab
+# %% ../../nbs/library/lab/controls.ipynb #f8b6c5a6
 class Panel(ipw.VBox):  # type: ignore[misc]
     """Controls above a picture, which `view(**values of the controls)` redraws. With `button`, only on request."""
 
@@ -40,13 +40,13 @@ class Panel(ipw.VBox):  # type: ignore[misc]
         self.update()
 
     def update(self, _: object = None) -> None:
-        """Rerun the view. An impossible setting replaces the picture with the reason."""
+        """Rerun the view. A setting or an upload that is refused replaces the picture with the reason."""
         try:
             with matplotlib.style.context("realcode.tutorial"):
                 self.image.value, words = self.view(**{name: control.value for name, control in self.controls.items()})
             self.image.layout.display = None
         except ValueError as error:
-            self.image.layout.display, words = "none", f"This setting is impossible: {error}."
+            self.image.layout.display, words = "none", f"No result: {error}."
         self.caption.value = html.escape(words).replace("\n", "<br>")
 
     def __repr__(self) -> str:
@@ -73,7 +73,7 @@ def thresholds() -> Panel:
     """Live controls for the three thresholds, the phase diagram and the potential."""
     return Panel(thresholds_view, _noise() | {"rate": slider("rate", 0.82, 0.02, 0.99, 0.005)})
 
-# %% ../../nbs/library/lab/controls.ipynb #d15f2cb3
+# %% ../../nbs/library/lab/controls.ipynb #9e4ef7e6
 def wave() -> Panel:
     """Live controls for a coupling, with a player for its predicted and measured decoding wave."""
     controls = {
@@ -84,11 +84,12 @@ def wave() -> Panel:
         "rate": slider("rate", 0.805, 0.7, 0.9, 0.005),
         "time": slider("time, %", 40, 0, 100, 1),
     }
+    ipw.dlink((controls["L"], "value"), (controls["W"], "max"), lambda L: min(L - 1, 8))
     player = ipw.Play(value=40, step=4, interval=400)
     ipw.jslink((player, "value"), (controls["time"], "value"))
     return Panel(wave_view, controls, player)
 
-# %% ../../nbs/library/lab/controls.ipynb #4e0867b3
+# %% ../../nbs/library/lab/controls.ipynb #ae8959c6
 def picture() -> Panel:
     """Controls and a Run button that send the bundled picture, or your own, through the channel."""
     bar = ipw.FloatProgress(description="progress", max=1)
@@ -100,10 +101,19 @@ def picture() -> Panel:
         bar.value = 1
 
     def view(rho: float, eps: float, rate: float, upload: tuple[Any, ...]) -> View:
-        return picture_view(rho, eps, rate, bytes(upload[-1]["content"]) if upload else None, progress)
+        image, words = picture_view(rho, eps, rate, bytes(upload[-1]["content"]) if upload else None, progress)
+        return image, f"Sent {upload[-1]['name'] if upload else 'the bundled picture'}.\n{words}"
 
     controls = {
-        "rate": slider("rate", 0.796, 0.3, 0.99, 0.002),
+        "rate": slider("rate", 0.796, 0.3, 0.97, 0.002),  # beyond that, the seed alone would take all the checks
         "upload": ipw.FileUpload(accept=".png,.jpg,.jpeg"),
     }
-    return Panel(view, _noise() | controls, bar, button=True)
+    forget = ipw.Button(description="Bundled picture")
+    panel = Panel(view, _noise() | controls, forget, bar, button=True)
+
+    def use_bundled(_: object) -> None:
+        controls["upload"].value = ()
+        panel.update()
+
+    forget.on_click(use_bundled)
+    return panel
