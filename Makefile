@@ -9,7 +9,7 @@ MEASURE := REALCODE_MEASURE=1 $(BIN)/python tools/run_notebooks.py
 # BLAS threads slow small decodes down badly whenever another process is busy.
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test test-newest test-oldest test-programs test-browser lab docs export notebooks figures measure verdicts recoveries regressions links sources calibrate bench
+.PHONY: demo test test-newest test-oldest test-programs test-browser test-site lab docs export notebooks figures measure verdicts recoveries regressions links sources calibrate bench
 
 demo: $(VENV)/.package
 	$(BIN)/python -m realcode
@@ -35,6 +35,9 @@ test-programs: $(VENV)/.dev
 
 test-browser: $(VENV)/.dev
 	$(BIN)/pytest tests/browser
+
+test-site: docs
+	$(BIN)/pytest tests/site
 
 lab: $(VENV)/.dev
 	$(BIN)/jupyter lab --allow-root --ServerApp.root_dir=. nbs/index.ipynb \

@@ -27,7 +27,7 @@ jobs:
         with:
           environment-name: quarto
           create-args: --override-channels -c conda-forge quarto=1.9
-      - run: micromamba run -n quarto make docs
+      - run: micromamba run -n quarto make test-site
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _docs

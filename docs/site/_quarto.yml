@@ -1,6 +1,7 @@
 project:
   type: website
   output-dir: _docs
+  resources: [latinmodern-math.otf, GUST-FONT-LICENSE.txt]
 
 format:
   html:
@@ -29,8 +30,8 @@ website:
       - section: Appendix
         contents: nbs/appendix/*.ipynb
       - section: Manual
-        contents: docs/*.md
+        contents: [docs/api.md, docs/textbook.md, docs/limits.md, docs/formats.md, docs/contributing.md]
       - section: Evidence
         contents: nbs/evidence/*.ipynb
-      - text: Library
+      - text: Source code
         href: nbs/library/index.qmd

@@ -9,17 +9,17 @@ import sys
 import time
 
 import pytest
+from chromium import chromium
 from conftest import ROOT
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-FLAGS = "gpu quic background-networking component-update sync"
 expect.set_options(timeout=120_000)
 
 
 @pytest.fixture(scope="module")
 def address(tmp_path_factory):
     folder, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
-    for lesson in ROOT.glob("nbs/[0-9]*.ipynb"):
+    for lesson in *ROOT.glob("nbs/[0-9]*.ipynb"), ROOT / "nbs/applications/photo.ipynb":
         shutil.copy(lesson, folder)
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
@@ -47,11 +47,7 @@ def address(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def run_lesson(address):
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    assert chromium, "these tests need Chromium on the PATH"
-    with sync_playwright() as playwright:
-        flags = ["--no-first-run", *(f"--disable-{flag}" for flag in FLAGS.split())]
-        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
+    with chromium() as browser:
 
         def run(name):
             page = browser.new_page(viewport={"width": 1400, "height": 14_000})  # cells out of view are not drawn
@@ -119,6 +115,8 @@ def test_a_picture_can_be_uploaded(panels):
     set_slider(panel, "ρ", "0.05")
     panel.get_by_role("button", name="Run").click()
     changed(panel, before, "0 of 16", "picture-uploaded")
+    panel.get_by_role("button", name="Bundled picture").click()
+    expect(panel.locator(".widget-html-content")).to_contain_text("Sent the bundled picture")
 
 
 @pytest.mark.parametrize(
@@ -130,6 +128,8 @@ def test_a_picture_can_be_uploaded(panels):
         ("12_fast_code", "J", "0.6"),
         ("13_decoder", "rho", "0.10"),
         ("14_verdict", "checks", "32"),
+        ("15_shannon", "snr", "20"),
+        ("photo", "hiss", "30"),
     ],
 )
 def test_a_slider_redraws_its_lesson(run_lesson, name, label, value):
