@@ -14,7 +14,7 @@ import numpy as np
 from scipy.linalg import norm
 from tqdm import tqdm
 
-from .._equaliser.equaliser import Progress
+from .._equaliser.equaliser import ProgressCallback
 from .._link.records import Parts
 from .._source.encoder import Encoder
 from .._stream.packets import Header, sample_rate_in
@@ -22,7 +22,7 @@ from ..textbook.problem import Array
 
 # %% ../../nbs/library/cli/reporting.ipynb #279ca325
 @contextmanager
-def progress_bar(work: str) -> Iterator[Progress]:
+def progress_bar(work: str) -> Iterator[ProgressCallback]:
     """A function to tell the share that is done. The bar appears only in a terminal, if the work is long."""
     form = "{l_bar}{bar}| {elapsed}<{remaining}"
     with tqdm(total=1.0, desc=work, delay=1, leave=False, bar_format=form, disable=None) as bar:

@@ -15,7 +15,7 @@ from .fit_attempts import fit_guessed, fit_known, fit_nothing, fit_shared
 from .hypotheses import any_damage, gross_errors, offsets
 from .l1_solver import by_l1
 from .message_passing import pass_messages, under_point_masses, under_stated_channel
-from .progress import OVERRULES, Pieces, Progress, Rule
+from .progress import OVERRULES, DecodeProgress, Pieces, Rule
 from .request import Request
 from .standing import Standing, standing_of
 from .verdict import judged
@@ -44,7 +44,7 @@ def if_nothing_gained(new: Array, old: Array) -> Array:
     return np.asarray(only_noise | (word.failed & ~word.gained))
 
 # %% ../../nbs/library/decoder/attempts.ipynb #069b8060
-def as_a_guess(progress: Progress, todo: Array) -> Pieces:
+def as_a_guess(progress: DecodeProgress, todo: Array) -> Pieces:
     """The best solutions so far, with the verdicts that they get once other answers are known to fit."""
     found = select(progress.best, todo)
     summary = fill(copied(found.summary), ambiguous=True, steps=0)
@@ -67,7 +67,7 @@ def has_fresh_start(w: Standing, r: Request) -> Any:
 
 class Attempt(NamedTuple):
     needs: Callable[[Standing, Request], Any]  # marks the words; False or None stands for none
-    solve: Callable[[Progress, Array], Pieces]
+    solve: Callable[[DecodeProgress, Array], Pieces]
     wins: Rule = if_better
 
 

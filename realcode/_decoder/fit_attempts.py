@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import LinAlgError
 
 from .exact_finish import equations_of, finish, solutions_of_fit
-from .progress import Pieces, Progress
+from .progress import DecodeProgress, Pieces
 from .._fits.fit import Fit
 from .._kernels.layout import select
 from .._kernels.threads import checkpoint
@@ -18,7 +18,7 @@ from ..textbook.problem import Array
 ROUNDING_MARGIN = 10.0  # a search stops this far above our own rounding, and at the input's
 
 
-def try_fit(progress: Progress, todo: Array, known: Array, guessed: Array | None = None) -> Pieces:
+def try_fit(progress: DecodeProgress, todo: Array, known: Array, guessed: Array | None = None) -> Pieces:
     """Solve by least squares for words whose damage is known, or guessed, to be at the same samples."""
     checkpoint()
     words = select(progress.words, todo)
@@ -38,25 +38,25 @@ def try_fit(progress: Progress, todo: Array, known: Array, guessed: Array | None
         yield todo[kept], select(found, kept)
 
 # %% ../../nbs/library/decoder/fit_attempts.ipynb #0081783d
-def fit_known(progress: Progress, todo: Array) -> Pieces:
+def fit_known(progress: DecodeProgress, todo: Array) -> Pieces:
     """Start afresh, from the samples that are lost or in a point mass."""
     for b in todo:
         yield from try_fit(progress, b[None], progress.words.given[b])
 
 
-def fit_guessed(progress: Progress, todo: Array) -> Pieces:
+def fit_guessed(progress: DecodeProgress, todo: Array) -> Pieces:
     """Start from the samples that the best attempt found."""
     for b in todo:
         yield from try_fit(progress, b[None], progress.words.lost[b], progress.best.odds[b] > 1)
 
 
-def fit_shared(progress: Progress, todo: Array, by_vote: bool = False) -> Pieces:
+def fit_shared(progress: DecodeProgress, todo: Array, by_vote: bool = False) -> Pieces:
     """Start from the samples that any word of the batch lost, and perhaps from those that most of its words found."""
     guessed = progress.best.probability.mean(axis=0) > 0.5 if by_vote else None
     return try_fit(progress, todo, np.asarray(progress.words.lost.any(axis=0)), guessed)
 
 # %% ../../nbs/library/decoder/fit_attempts.ipynb #7b95a401
-def fit_nothing(progress: Progress, todo: Array) -> Pieces:
+def fit_nothing(progress: DecodeProgress, todo: Array) -> Pieces:
     """Zero the samples that are known to be damaged, and correct nothing."""
     words = select(progress.words, todo)
     empty, nothing = Fit(equations_of(words.Q, words.h), np.zeros(0, int)), np.zeros(words.Q.shape[1], bool)

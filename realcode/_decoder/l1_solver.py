@@ -8,7 +8,7 @@ import logging
 
 import numpy as np
 
-from .progress import Pieces, Progress
+from .progress import DecodeProgress, Pieces
 from .verdict import judged
 from .._kernels.layout import as_planes, copied, power_of, select
 from .._matrices.operators import Checks, for_spgl1, on_vectors
@@ -62,7 +62,7 @@ def l1(Q: Checks, h: Array, eps: float, lost: Array, variant: str = "socp") -> A
     return unit * reproject(on_vectors(Q, h.dtype), h, e, (abs(e) > max(sigma, 1e-7)) | lost)
 
 # %% ../../nbs/library/decoder/l1_solver.ipynb #831f98b2
-def by_l1(progress: Progress, todo: Array) -> Pieces:
+def by_l1(progress: DecodeProgress, todo: Array) -> Pieces:
     """Decode by ℓ1 minimisation, and judge each answer by its distance from the best so far."""
     progress.note(todo, "steps", 0)  # the referee's do not count
     words, referee = select(progress.words, todo), select(progress.best, todo)

@@ -13,7 +13,7 @@ import numpy as np
 from .amp_solver import AmpRun
 from .hypotheses import Models, any_damage, informed, stated_model
 from .point_masses import find_point_masses, mark_rails
-from .progress import Pieces, Progress
+from .progress import DecodeProgress, Pieces
 from .request import Request
 from .side_information import SideInformation
 from .vamp_solver import MatrixVampRun, VampRun
@@ -52,7 +52,7 @@ MIN_NEW_EVIDENCE = 0.01  # a mean change in the outside evidence, in nats, for w
 
 
 def pass_messages(
-    progress: Progress, todo: Array, model: Callable[[Words], Models], use_side_information: bool = True
+    progress: DecodeProgress, todo: Array, model: Callable[[Words], Models], use_side_information: bool = True
 ) -> Pieces:
     """Run AMP or VAMP on these words, each under its model."""
     checks, request, words = progress.checks, progress.request, select(progress.words, todo)
@@ -86,7 +86,7 @@ def pass_messages(
         yield todo[part], judged(found, select(words, part))
 
 # %% ../../nbs/library/decoder/message_passing.ipynb #6bc36715
-def under_stated_channel(progress: Progress, todo: Array, with_power: bool = False) -> Pieces:
+def under_stated_channel(progress: DecodeProgress, todo: Array, with_power: bool = False) -> Pieces:
     """The user's channel, and perhaps a Gaussian prior on the message, of the power that arrived."""
     prior = progress.request.prior
     assert prior is not None
@@ -99,7 +99,7 @@ def under_stated_channel(progress: Progress, todo: Array, with_power: bool = Fal
         progress.note(which, "explained", found.summary["predicted"])
 
 
-def under_point_masses(progress: Progress, todo: Array) -> Pieces:
+def under_point_masses(progress: DecodeProgress, todo: Array) -> Pieces:
     """Look at the histogram of each word, and pass messages on those that have point masses."""
     words, found = progress.words, {}
     for b in todo.tolist():

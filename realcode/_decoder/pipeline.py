@@ -11,7 +11,7 @@ import numpy as np
 
 from .attempts import ATTEMPTS, Attempt
 from .message_passing import is_batched
-from .progress import Progress
+from .progress import DecodeProgress
 from .reports import report
 from .request import Request
 from .solutions import Solutions
@@ -25,7 +25,7 @@ from ..textbook.problem import Array
 # %% ../../nbs/library/decoder/pipeline.ipynb #0de8969e
 def solve(checks: Checks, words: Words, request: Request, attempts: list[Attempt] = ATTEMPTS) -> Solutions:
     """The best solution for each of these words."""
-    progress = Progress(checks, words, request)
+    progress = DecodeProgress(checks, words, request)
     standing = standing_of(progress.best.summary)
     for attempt in attempts:
         if np.count_nonzero(needy := attempt.needs(standing, request)):

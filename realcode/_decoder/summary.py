@@ -17,7 +17,7 @@ from .words import Words
 from .._fits.chance import outlier_level
 from .._fits.equations import EXACT
 from .._kernels import scans
-from .._kernels.butterflies import ROUNDING
+from .._kernels.butterflies import CHECK_ROUNDING
 from .._kernels.compiling import compilable, compiled
 from .._kernels.layout import power_of, squares_of
 from .._matrices.operators import Checks
@@ -67,7 +67,7 @@ def hidden_bend(summary: Summary, sums: Any, on_checks: float) -> tuple[float, f
     """The RMS error that distortion hides in the estimate of the codeword, and its standard deviation."""
     m, P, spare = summary.m, summary.P, summary.spare
     along_u = sums.gain**2 * sums.power  # a loss of gain reaches the samples that were filled in, too
-    if spare <= 0 or is_exact(on_checks, ROUNDING * along_u * m):  # if all have one size, a bend is a pure gain
+    if spare <= 0 or is_exact(on_checks, CHECK_ROUNDING * along_u * m):  # if all have one size, a bend is a pure gain
         return 0.0, 0.0
     visible = on_checks * min(spare / sums.kept, 1) * m / P  # on the spare ones
     hidden = (along_u + max(sums.curve - on_checks, 0) / m) ** 0.5

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['QUIET_SPAN', 'PEERS', 'MOST_ROUNDS', 'SLOWING', 'LEAST_STEP', 'SETTLED', 'PATIENCE', 'TAPS_A_ROUND', 'DIVERGED',
-           'Progress', 'pilots_of', 'extrinsic', 'Equalised', 'Equaliser', 'no_progress', 'Room', 'equalise']
+           'ProgressCallback', 'pilots_of', 'extrinsic', 'Equalised', 'Equaliser', 'no_progress', 'Room', 'equalise']
 
 # %% ../../nbs/library/equaliser/equaliser.ipynb #5c8fbee3
 from collections.abc import Callable
@@ -14,9 +14,9 @@ from scipy.fft import fft, ifft
 from scipy.ndimage import uniform_filter1d
 
 from .alignment import line_up
-from .blanker import ROUNDING, Blanked, blank, outside_dropouts
+from .blanker import SYMBOL_ROUNDING, Blanked, blank, outside_dropouts
 from .response import Response
-from .runs import Run
+from .runs import FrameRun
 from .tracking import Track, logarithm
 from .._modem.baseband import squared
 from ..textbook.problem import Array
@@ -25,23 +25,23 @@ from ..textbook.problem import Array
 QUIET_SPAN = 64  # symbols over which we judge whether a guard is silent
 
 
-def pilots_of(run: Run) -> Array:
+def pilots_of(run: FrameRun) -> Array:
     return np.asarray(run.frame.pilots / np.sqrt(2), np.complex64)
 
 
-def extrinsic(symbols: Array, run: Run) -> tuple[Array, Array]:
+def extrinsic(symbols: Array, run: FrameRun) -> tuple[Array, Array]:
     """What the rest of its frame says about each symbol in a row, and the variance of each frame's noise."""
     frame, code = run.frame, run.frame.code
     words = run.frames(symbols).compress(~frame.is_pilot, axis=1)
     syndromes = code.syndrome(words)
     misses = run.frames(symbols)[:, frame.is_pilot] - pilots_of(run)
-    noises = (squared(syndromes).sum(axis=1) + squared(misses).sum(axis=1)) / (frame.length - code.n) + ROUNDING
+    noises = (squared(syndromes).sum(axis=1) + squared(misses).sum(axis=1)) / (frame.length - code.n) + SYMBOL_ROUNDING
 
     wiener = 1 / (1 + noises[:, None] * code.rate)
     posterior = wiener * (words - code.checks.rmatmat(syndromes.T).T)
     own = wiener * code.rate
 
-    powers = uniform_filter1d(squared(symbols), QUIET_SPAN) + ROUNDING
+    powers = uniform_filter1d(squared(symbols), QUIET_SPAN) + SYMBOL_ROUNDING
     row = symbols * np.maximum(1 - np.float32(2 * np.median(noises)) / powers, 0)
     run.frames(row)[:, ~frame.is_pilot] = (posterior - own * words) / (1 - own)
     run.frames(row)[:, frame.is_pilot] = pilots_of(run)
@@ -140,7 +140,7 @@ TAPS_A_ROUND = 300  # and over one more round for so many taps
 DIVERGED = 10.0  # times a frame's least noise
 
 
-Progress = Callable[[float], object]  # is told how far the work has come: here, the share of it
+ProgressCallback = Callable[[float], object]  # is told how far the work has come: here, the share of it
 
 
 def no_progress(done: float) -> None:
@@ -156,7 +156,7 @@ class Room:
     freedom: float = 0.0  # the most taps that a run has fitted
 
 
-def equalise(track: Track, progress: Progress, room: Room | None = None) -> Equalised:
+def equalise(track: Track, progress: ProgressCallback, room: Room | None = None) -> Equalised:
     """Each frame from its best round. It starts from what is known of the `room`, and adds to that."""
     room = room or Room()
     room.picture = line_up(track, room.picture)

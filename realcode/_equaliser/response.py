@@ -8,8 +8,8 @@ import numpy as np
 from scipy.fft import fft, ifft
 from scipy.optimize import minimize_scalar
 
-from .blanker import ROUNDING
-from .runs import Run
+from .blanker import SYMBOL_ROUNDING
+from .runs import FrameRun
 from .shrinkage import bin_widths, wiener_gains
 from .._modem.baseband import squared
 from ..textbook.problem import Array
@@ -23,11 +23,11 @@ def hiss_ratio(gains: Array, residuals: Array) -> float:
     """The likeliest γ, if the powers in a residual's spectrum are in proportion to these power gains plus γ."""
     stride = len(gains) // SAMPLED
     gains, residuals = gains[::stride], residuals[::stride]
-    usual = float(np.median(gains)) + ROUNDING
+    usual = float(np.median(gains)) + SYMBOL_ROUNDING
 
     def cost(log_ratio: float) -> float:
         shape = gains + usual * np.exp(log_ratio)
-        return float(np.log(np.mean(residuals / shape) + ROUNDING) + np.log(shape).mean())
+        return float(np.log(np.mean(residuals / shape) + SYMBOL_ROUNDING) + np.log(shape).mean())
 
     return usual * float(np.exp(minimize_scalar(cost, bounds=LOG_RANGE, options={"xatol": 0.1}).x))
 
@@ -38,7 +38,7 @@ EARLIEST, LATEST = 600, 7200  # symbols before and after the strongest path: 50 
 class Response:
     """Our estimate of the link's impulse response, with one tap for each symbol."""
 
-    def __init__(self, run: Run, earlier: Array | float = 0.0) -> None:
+    def __init__(self, run: FrameRun, earlier: Array | float = 0.0) -> None:
         latest = min(LATEST, run.frame.length)
         self.lags = np.arange(-EARLIEST, latest)
         self.widths = np.concatenate([bin_widths(EARLIEST)[::-1], bin_widths(latest)])
@@ -61,4 +61,6 @@ class Response:
         """The errors of the symbols, from the spectrum of their residual. The filter is fitted to a typical one."""
         gains = squared(self.spectrum)
         weights = 1 / (gains + hiss_ratio(gains, squared(typical)))
-        return np.asarray(ifft(residual * self.spectrum.conj() * (weights / (np.mean(weights * gains) + ROUNDING))))
+        return np.asarray(
+            ifft(residual * self.spectrum.conj() * (weights / (np.mean(weights * gains) + SYMBOL_ROUNDING)))
+        )

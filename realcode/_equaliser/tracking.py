@@ -11,8 +11,8 @@ from numpy.polynomial.legendre import legvander
 from scipy.ndimage import spline_filter1d
 from scipy.sparse import csr_array
 
-from .blanker import ROUNDING, Blanked
-from .runs import Run
+from .blanker import SYMBOL_ROUNDING, Blanked
+from .runs import FrameRun
 from .shrinkage import bin_widths, wiener_gains
 from .._kernels.interpolation import DEGREE, read_spline
 from .._modem.baseband import OVERSAMPLING, Baseband, squared
@@ -23,7 +23,7 @@ from ..textbook.problem import Array
 KNOT_SPACING = 128  # symbols. At 256, a clock that wanders 200 ppm in a second costs 3 dB more.
 
 
-def hat_functions(run: Run, knots: int) -> csr_array:
+def hat_functions(run: FrameRun, knots: int) -> csr_array:
     """The matrix that draws straight lines through each frame's knots. A guard keeps the value of the nearest."""
     length = run.frame.length
     positions = run.places.clip(0, length - 1) * ((knots - 1) / length)
@@ -49,7 +49,7 @@ def logarithm(gains: Array) -> Array:
 class Track:
     """A run's part of the baseband, with our estimate of the time and the gain of each symbol."""
 
-    def __init__(self, baseband: Baseband, detections: Sequence[Detection], run: Run) -> None:
+    def __init__(self, baseband: Baseband, detections: Sequence[Detection], run: FrameRun) -> None:
         self.run = run
         starts, clocks, offsets, drifts = np.array([(s.start / 2, s.clock, s.offset, s.drift) for s in detections]).T
         self.times = run.spread(starts) + run.spread(1 + clocks) * run.places  # in symbols
@@ -69,7 +69,7 @@ class Track:
             z -= z[(OVERSAMPLING * run.frames(self.times)).astype(int) - self.first].mean()
         self.spline = spline_filter1d(z / (abs(z).max() or 1), DEGREE, output=np.complex64)
         powers = squared(run.frames(self.read())).mean(axis=1)
-        self.start_from(np.zeros(run.count), np.sqrt(powers + ROUNDING))
+        self.start_from(np.zeros(run.count), np.sqrt(powers + SYMBOL_ROUNDING))
 
     def start_from(self, delays: Array, gains: Array) -> None:
         """Add a delay and a complex gain to each frame's straight lines."""
@@ -100,13 +100,13 @@ class Track:
         weights = run.row(run.frames(blanked.weights))
         if self.has_constant:
             trace = self.corrections()  # what a constant of 1 would add to the row
-            self.spline -= np.vdot(weights * trace, residual) / (weights @ squared(trace) + ROUNDING)
+            self.spline -= np.vdot(weights * trace, residual) / (weights @ squared(trace) + SYMBOL_ROUNDING)
 
         def at_knots(row: Array) -> Array:
             return np.asarray(self.hats.T @ (weights * row)).reshape(run.count, -1)
 
         information = at_knots(squared(prediction))
-        usual = information.mean(axis=1, keepdims=True) + ROUNDING
+        usual = information.mean(axis=1, keepdims=True) + SYMBOL_ROUNDING
         information += PRIOR_WEIGHT * usual
         gains = 1 + at_knots(prediction.conj() * residual) / information
         lateness = at_knots((np.gradient(prediction).conj() * residual).real) / information

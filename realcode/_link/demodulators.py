@@ -14,8 +14,8 @@ import numpy as np
 from scipy.signal import correlate
 
 from .._equaliser.blanker import are_broken
-from .._equaliser.equaliser import Progress, Room, equalise, no_progress
-from .._equaliser.runs import Run, runs_among
+from .._equaliser.equaliser import ProgressCallback, Room, equalise, no_progress
+from .._equaliser.runs import FrameRun, runs_among
 from .._equaliser.tracking import Track
 from .._fits.chance import DOUBTFUL
 from .._modem.baseband import Baseband, squared
@@ -59,7 +59,11 @@ class Demodulator(ABC):
 
     @abstractmethod
     def decode(
-        self, detections: Sequence[Detection], frame: Frame, progress: Progress = no_progress, room: Room | None = None
+        self,
+        detections: Sequence[Detection],
+        frame: Frame,
+        progress: ProgressCallback = no_progress,
+        room: Room | None = None,
     ) -> list[Heard]: ...
 
     def decode_alone(self, detection: Detection, frame: Frame) -> Heard:
@@ -116,7 +120,11 @@ class BareDemodulator(Demodulator):
         return next(iter(self.scan(round(expected.start) - APART, round(expected.start) + APART)), None)
 
     def decode(
-        self, detections: Sequence[Detection], frame: Frame, progress: Progress = no_progress, room: Room | None = None
+        self,
+        detections: Sequence[Detection],
+        frame: Frame,
+        progress: ProgressCallback = no_progress,
+        room: Room | None = None,
     ) -> list[Heard]:
         code, pilots = frame.code, np.zeros((frame.length, 2))
         pilots[frame.is_pilot] = frame.pilots.view(float).reshape(-1, 2)
@@ -173,7 +181,11 @@ class BandDemodulator(Demodulator):
         return BandDemodulator(baseband, has_stated_speed=False) if baseband else None
 
     def decode(
-        self, detections: Sequence[Detection], frame: Frame, progress: Progress = no_progress, room: Room | None = None
+        self,
+        detections: Sequence[Detection],
+        frame: Frame,
+        progress: ProgressCallback = no_progress,
+        room: Room | None = None,
     ) -> list[Heard]:
         heard: dict[int, Heard] = {}
         for members in runs_among(detections, frame):
@@ -182,10 +194,10 @@ class BandDemodulator(Demodulator):
         return [heard[k] for k in range(len(detections))]
 
     def decode_run(
-        self, detections: Sequence[Detection], frame: Frame, progress: Progress, room: Room | None
+        self, detections: Sequence[Detection], frame: Frame, progress: ProgressCallback, room: Room | None
     ) -> list[Heard]:
         """Frames that follow each other, each from its best attempt."""
-        track = Track(self.baseband, detections, run := Run(frame, len(detections)))
+        track = Track(self.baseband, detections, run := FrameRun(frame, len(detections)))
         if run.count > 1 and (is_broken := are_broken(track.read(), run)).any():
             others = iter(self.decode(list(compress(detections, ~is_broken)), frame, progress, room))
             pairs = zip(detections, is_broken, strict=True)

@@ -10,7 +10,7 @@ from math import ceil
 
 import numpy as np
 
-from .._equaliser.equaliser import Progress, Room
+from .._equaliser.equaliser import ProgressCallback, Room
 from .assembly import Assembly
 from .demodulators import Demodulator
 from .search import Lock
@@ -45,7 +45,7 @@ LONGEST_GAP = 8  # frames that are tried, although they were not detected, if it
 class Follower:
     """Adds the frames in a lock's slots to a stream. If some fail, it tries the recording's other channels too."""
 
-    def __init__(self, lock: Lock, stream: Assembly, others: Sequence[Demodulator], progress: Progress) -> None:
+    def __init__(self, lock: Lock, stream: Assembly, others: Sequence[Demodulator], progress: ProgressCallback) -> None:
         """`progress` is told the sample of the input that the work has reached."""
         self.lock, self.stream, self.frame, self.progress = lock, stream, lock.frame, progress
         self.rooms = {demodulator: Room() for demodulator in (lock.demodulator, *others)}

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import TypeVar
 
-from .._equaliser.equaliser import Progress, no_progress
+from .._equaliser.equaliser import ProgressCallback, no_progress
 from .assembly import Assembly
 from .demodulators import Demodulator
 from .following import Follower
@@ -26,7 +26,7 @@ REPEAT_GAP = 6 * APART  # half symbols from the end of a carrier to the start of
 class Receiver:
     """Finds and follows the streams on one tape. `progress` is told the sample that the work has reached."""
 
-    def __init__(self, demodulators: Sequence[Demodulator], progress: Progress = no_progress) -> None:
+    def __init__(self, demodulators: Sequence[Demodulator], progress: ProgressCallback = no_progress) -> None:
         self.tape, self.progress = demodulators[0].tape, progress
         self.stated, self.demodulators = demodulators, list(demodulators)  # one more may come, for a wrong speed
         self.watches = [Watch(demodulator, -SPAN) for demodulator in demodulators]

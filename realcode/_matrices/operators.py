@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from .._kernels.butterflies import ROUNDING, Wiring, single_block
+from .._kernels.butterflies import CHECK_ROUNDING, Wiring, single_block
 from .._kernels.layout import as_planes, from_planes
 from ..textbook.problem import Array
 
@@ -51,7 +51,7 @@ class Checks(ABC):
 
     shape: tuple[int, int]
     A: Array | None = None
-    rounding: float = ROUNDING
+    rounding: float = CHECK_ROUNDING
 
     @abstractmethod
     def apply(self, e: Array) -> Array:
