@@ -61,7 +61,7 @@ def pooled_freedom(checks: Array, spent: Array) -> float:
     return error**2 / variance
 
 # %% ../../nbs/library/decoder/bound.ipynb #6434181b
-MIN_FAIR_CHECKS = 192  # for an extrinsic residual to count as a fair sample. These four were measured.
+MIN_FAIR_CHECKS = 192  # for an extrinsic residual to count as a fair sample
 MIN_SPARE_CHECKS = 48
 MIN_SPARE_SHARE = 0.15
 CHECKS_PER_FREEDOM = 3.0  # the iteration amplifies each fluctuation, so only one such check in three counts

@@ -50,7 +50,7 @@ def leave_row(wiring: Wiring, state: State, q: int, Ga: Array, shift: Array) -> 
             rbar[i] -= gain * shift[part, i]
 
 # %% ../../nbs/library/kernels/vamp_rows.ipynb #44e0639b
-MIN_SLOPE = 0.05  # while ε is learned under a discrete prior; measured on three, where 0.01 is too low and 0.2 as good
+MIN_SLOPE = 0.05  # while ε is learned; on three discrete priors, 0.01 was too low and 0.2 as good
 SLACK = 2.0  # standard deviations by which a measured power may differ from the one that we act on
 
 

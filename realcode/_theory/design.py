@@ -69,7 +69,7 @@ def well_modelled(c: Coupling | None, m: float) -> bool:
     return c is None or (6 <= 2 * c.W <= c.L <= min(m / SMALLEST_BLOCK, 128) and c.J <= 1)
 
 
-SHORTFALL = 3.0  # checks that a block of a chain loses whatever its length; measured, apart from the calibration
+SHORTFALL = 3.0  # checks that a block of a chain loses whatever its length
 
 
 def survives(task: Task, rate: float, coupling: Coupling | None, margin: float) -> bool:
