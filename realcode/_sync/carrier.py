@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['NEIGHBOURS', 'MAX_OFFSET', 'ROUGH', 'CYCLE', 'NEAR', 'MAX_DRIFT', 'BEND', 'FINER', 'TIMES', 'differential_scores',
-           'Carrier', 'around', 'best_on_grid', 'fit_carrier']
+           'CarrierFit', 'around', 'best_on_grid', 'fit_carrier']
 
 # %% ../../nbs/library/sync/carrier.ipynb #c2270ec8
 from typing import NamedTuple
@@ -35,7 +35,7 @@ def differential_scores(phases: Array, word: Array, clock: float, count: int) ->
     offsets = ROUGH * np.arange(-round(MAX_OFFSET / ROUGH), round(MAX_OFFSET / ROUGH) + 1)
     return offsets, squared(np.exp(-1j * np.pi * np.outer(offsets, distinct)).astype(np.complex64) @ sums)
 
-# %% ../../nbs/library/sync/carrier.ipynb #e1f224ac
+# %% ../../nbs/library/sync/carrier.ipynb #1618566e
 CYCLE = 1 / (SYNC * SPACING)  # the offset that turns once during the sync word
 NEAR = CYCLE / 2  # by which a coherent detection's offset may be wrong
 MAX_DRIFT = 12.0  # Hz a second
@@ -44,7 +44,7 @@ FINER = 8  # the second grid
 TIMES = PLACES[:SYNC] - SYNC * SPACING / 2  # from that middle
 
 
-class Carrier(NamedTuple):
+class CarrierFit(NamedTuple):
     offset: float  # at the frame's start, in cycles a symbol
     drift: float
     clarity: float  # the squared correlation, over the most that it could be
@@ -63,18 +63,18 @@ def best_on_grid(values: Array, offsets: Array, drifts: Array) -> tuple[float, f
     return float(offsets[column]), float(drifts[row])
 
 
-def fit_carrier(samples: Array, word: Array, offset: float, doubt: float, band: Band) -> Carrier:
+def fit_carrier(samples: Array, word: Array, offset: float, doubt: float, band: Band) -> CarrierFit:
     """From the phases of the first pilots, whose offset in the middle is known to within `doubt`."""
     values = samples * word.conj() / abs(word)
 
-    def fitted(max_drift: float) -> Carrier:
+    def fitted(max_drift: float) -> CarrierFit:
         middle, drift = best_on_grid(values, around(offset, doubt, CYCLE / 4), around(0, max_drift, BEND))
         drifts = around(drift, min(BEND, max_drift), BEND / FINER)
         middle, drift = best_on_grid(values, around(middle, CYCLE / 4, CYCLE / 4 / FINER), drifts)
         turns = np.exp(-2j * np.pi * (middle + drift * TIMES / 2) * TIMES)
         gain = np.mean(values * turns)
         clarity = 2 * abs(gain) ** 2 / squared(word).mean()  # a pilot has the power 2, of which `word` is a part
-        return Carrier(middle - drift / CYCLE / 2, drift, float(clarity), samples * turns * gain.conj())
+        return CarrierFit(middle - drift / CYCLE / 2, drift, float(clarity), samples * turns * gain.conj())
 
     steady, drifting = fitted(0), fitted(MAX_DRIFT / band.baud**2)
     misfits = 1 - np.array([steady.clarity, drifting.clarity]) * squared(word).mean() / 2 + 1e-6
