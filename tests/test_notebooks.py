@@ -1,5 +1,6 @@
 """Every notebook runs, and is stored in a fit state to read."""
 
+import ast
 import json
 import os
 import re
@@ -35,6 +36,19 @@ def test_stored_outputs_are_clean():
         assert all(cell["outputs"] for cell in figures) and path.stat().st_size < 500_000, path.name
         assert not any(o["output_type"] == "error" or o.get("name") == "stderr" for o in outputs), path.name
         assert not re.search(r"Warning|site-packages|/(home|tmp|Users)/", text), path.name
+
+
+def test_every_assert_that_a_reader_meets_has_a_message():
+    """Whoever changes a seed or a parameter should be told which claim has failed."""
+    bare = []
+    for pattern in "[0-9]*", "appendix/solutions_*", "guide/*", "applications/*":
+        paths = sorted(ROOT.glob(f"nbs/{pattern}.ipynb"))
+        assert paths, pattern
+        for path in paths:
+            for node in ast.walk(ast.parse(source(path, "code"), path.name)):
+                if isinstance(node, ast.Assert) and not isinstance(node.msg, ast.Constant | ast.JoinedStr):
+                    bare.append(f"{path.name}: {ast.unparse(node)}")
+    assert not bare, "\n".join(bare)
 
 
 def test_links_work():
