@@ -182,7 +182,7 @@ def test_an_operator_needs_its_adjoint(rng):
 
 
 def test_the_manual_runs_a_denoiser_beside_its_state_evolution():
-    manual, printed = (ROOT / "docs/api.md").read_text(encoding="utf-8").split("## Textbook")[1], []
+    manual, printed = (ROOT / "docs/textbook.md").read_text(encoding="utf-8"), []
     exec(re.search(r"```python\n(.*?)```", manual, re.S)[1], {"print": printed.append})
     assert np.allclose(np.log10(printed[0]), np.log10(printed[1]), atol=0.3)
 
