@@ -97,6 +97,23 @@ def test_a_header_that_states_too_little_gets_a_notice(command, kind):
     assert "its header states" in carry(command, "stale", "b.wav") and "header" not in carry(command, "long", "b.wav")
 
 
+def test_a_recording_is_read_past_a_stale_size_of_its_data(command):
+    soundfile.write("a.wav", np.pad(rc.modulate(rc.protect([1, 2])), (48_000, 0)), 48_000)
+    whole = Path("a.wav").read_bytes()
+    Path("a.wav").write_bytes(whole[:40] + (2000).to_bytes(4, "little") + whole[44:])
+    assert command("restore", "a.wav", "-o", "b.npy")[0] == 0 and np.load("b.npy").tolist() == [1, 2]
+
+
+def test_short_vorbis_keeps_its_end(command):
+    for name, length in ("short.ogg", 1920), ("long.ogg", len(speech)):
+        soundfile.write(name, speech[:length], 16_000)
+    carry(command, "short.ogg", "b.wav")
+    assert snr(soundfile.read("b.wav")[0], soundfile.read("short.ogg")[0]) > 60
+    Path("chain.ogg").write_bytes(Path("long.ogg").read_bytes() + Path("short.ogg").read_bytes())
+    carry(command, "chain.ogg", "b.wav")
+    assert abs(soundfile.info("b.wav").frames - len(speech) - 1920) < 512
+
+
 def test_a_tag_does_not_become_sound(command):
     encode("mp3.wav", speech, 16_000, "mp3")
     assert "damaged" not in carry(command, "mp3.wav", "b.wav") and soundfile.info("b.wav").frames >= len(speech)
@@ -107,7 +124,7 @@ def test_a_tag_does_not_become_sound(command):
                 file.title = "written after the samples"
         for tail in b"", b"TAG" + 125 * b"x":
             Path("a").write_bytes(Path("a").read_bytes() + tail)
-            assert "damaged" not in carry(command, "a", "b.wav")
+            assert not re.search("damaged|header", carry(command, "a", "b.wav"))
             assert np.array_equal(soundfile.read("b.wav")[0], speech)
 
 

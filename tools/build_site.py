@@ -54,7 +54,7 @@ def notebook_page(path: Path) -> str:
     """A notebook with its exported code shown, its collapsed cells folded, and a note in place of each widget."""
     notebook = nbformat.read(path, 4)  # type: ignore[no-untyped-call]
     if path.name[:2].isdigit():  # the text refers to lessons by number
-        notebook.cells[0].source = notebook.cells[0].source.replace("# ", f"# {path.name[:2]} ", 1)
+        notebook.cells[0].source = notebook.cells[0].source.replace("# ", f"# {path.name.split('_')[0]} ", 1)
     for k, cell in enumerate(notebook.cells):
         if cell.cell_type == "markdown":
             cell.source = with_site_links(cell.source, path)

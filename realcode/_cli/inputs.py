@@ -4,7 +4,7 @@
 __all__ = ['DROWNED', 'MOST_COLUMNS', 'STANDARD', 'small_columns', 'read_array', 'read_pixels', 'name_of', 'open_pipe', 'copied',
            'read_samples', 'read_file']
 
-# %% ../../nbs/library/cli/inputs.ipynb #7be50ed2
+# %% ../../nbs/library/cli/inputs.ipynb #cb71391e
 import re
 import shutil
 import sys
@@ -18,6 +18,7 @@ import numpy as np
 from .contents import PIECE, Contents, Sliceable, Spool
 from .sound_input import read_sound
 from realcode._lab.picture_files import (
+    KNOWN,
     PHOTOMETRIC,
     WHITE_IS_ZERO,
     eight_bits,
@@ -58,10 +59,10 @@ def read_array(path: Path) -> Contents:
         return contents.with_caveat(caveat)
     return contents
 
-# %% ../../nbs/library/cli/inputs.ipynb #0494a9b8
+# %% ../../nbs/library/cli/inputs.ipynb #710fb7a9
 def read_pixels(path: Path, name: str) -> Contents:
     """A picture. One of 32 bits has no white, and so keeps its own numbers."""
-    with opened(path, name, "a sound, a picture or a .npy file") as file:
+    with opened(path, name, f"a sound, a .npy file, or a picture that can be read as {KNOWN}") as file:
         caveats = []
         is_deep = re.search(r";16[BLN]", str(file.tile)) or file.info.get("bit_depth", 8) > 8
         if file.mode[0] not in "IF" and is_deep:

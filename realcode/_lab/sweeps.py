@@ -151,7 +151,7 @@ def open_log(path: Path, header: dict[str, Any]) -> Log:
             file.write(b"\n")
     return log
 
-# %% ../../nbs/library/lab/sweeps.ipynb #724ff5a0
+# %% ../../nbs/library/lab/sweeps.ipynb #8297b163
 Job: TypeAlias = tuple[str, int]  # a setting and a trial's index
 
 
@@ -191,7 +191,7 @@ def on_cluster(client: Any, trial: Trial, seed: int, jobs: list[Job]) -> Iterato
     failure: Exception | None = None
 
     def top_up() -> None:
-        wanted = max(sum(client.nthreads().values()), 1) * (1 if suspects else BACKLOG)
+        wanted = 1 if suspects else BACKLOG * max(sum(client.nthreads().values()), 1)
         while waiting and len(names) < wanted and not failure:
             setting, index = job = waiting.popleft()
             names[future := client.submit(run_trial, trial, setting, seed, index, pure=False)] = job
@@ -203,6 +203,7 @@ def on_cluster(client: Any, trial: Trial, seed: int, jobs: list[Job]) -> Iterato
             setting, index = job = names.pop(future)
             try:
                 yield future.result()
+                suspects.discard(job)
             except KilledWorker:
                 if job in suspects:
                     failure = RuntimeError(f"trial {index} of the setting {setting} killed its worker, each time")
