@@ -114,6 +114,15 @@ def test_short_vorbis_keeps_its_end(command):
     assert abs(soundfile.info("b.wav").frames - len(speech) - 1920) < 512
 
 
+def test_a_tag_need_not_be_utf8(command):
+    with soundfile.SoundFile("a.flac", "w", 16_000, 1) as file:
+        file.title = "cafe"
+        file.write(speech)
+    Path("a.flac").write_bytes(Path("a.flac").read_bytes().replace(b"=cafe", b"=caf\xe9"))
+    carry(command, "a.flac", "b.wav")
+    assert np.array_equal(soundfile.read("b.wav")[0], speech)
+
+
 def test_a_tag_does_not_become_sound(command):
     encode("mp3.wav", speech, 16_000, "mp3")
     assert "damaged" not in carry(command, "mp3.wav", "b.wav") and soundfile.info("b.wav").frames >= len(speech)

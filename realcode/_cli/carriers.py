@@ -4,7 +4,7 @@
 __all__ = ['RAW', 'BASEBAND', 'COMPLEX', 'LIVE_FORMAT', 'AT_ONCE', 'Carrier', 'stored', 'raw_chunks', 'live_sound',
            'open_carrier']
 
-# %% ../../nbs/library/cli/carriers.ipynb #1930fdcf
+# %% ../../nbs/library/cli/carriers.ipynb #36255b67
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -18,7 +18,7 @@ import numpy as np
 from .contents import PIECE, Contents
 from .inputs import copied, name_of, open_pipe, read_samples
 from .pipes import Recording, recording
-from .sound_input import converted, decoded
+from .sound_input import converted, decoded, open_container
 from .._link.demodulators import BareDemodulator, Demodulator, demodulators_for
 from .._modem.modulator import SAMPLE_RATE
 from .._modem.tape import Tape
@@ -46,7 +46,7 @@ def stored(contents: Contents) -> Carrier:
     sample_rate = sample_rate_in(contents.note) if contents.note else SAMPLE_RATE
     return Carrier(demodulators_for(tape, sample_rate), len(samples) // channels, contents.is_lossy)
 
-# %% ../../nbs/library/cli/carriers.ipynb #edcc6c55
+# %% ../../nbs/library/cli/carriers.ipynb #52dde85b
 RAW, BASEBAND = ".cf32", "iq"  # the suffix and the band of raw complex64
 COMPLEX = np.dtype("<c8")
 
@@ -65,9 +65,7 @@ AT_ONCE = {"probesize": "32", "analyzeduration": "1", "max_probe_packets": "1", 
 
 def live_sound(live: Recording, name: str, stack: ExitStack) -> Carrier:
     try:
-        container: Any = stack.enter_context(
-            av.open(live, "r", "flac" if live.peek(1) == b"f" else "wav", AT_ONCE, metadata_errors="ignore")
-        )
+        container: Any = stack.enter_context(open_container(live, AT_ONCE, "flac" if live.peek(1) == b"f" else "wav"))
         first = next(frames := decoded(container, [], whole=False))
     except (av.FFmpegError, StopIteration, IndexError):
         raise ValueError(f"found no realcode stream: {name} holds no sound that can be read") from None

@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['PARTLY_DAMAGED', 'WAVES', 'CHUNKED', 'UNKNOWN_LENGTH', 'SCRAP', 'PAST_THE_END', 'spooled', 'dtype_for', 'InOrder',
-           'open_sound', 'by_libsndfile', 'decoded', 'converted', 'depth_of', 'has_more_tracks', 'by_ffmpeg',
-           'has_unstated_samples', 'is_chained', 'read_sound']
+           'open_sound', 'by_libsndfile', 'open_container', 'decoded', 'converted', 'depth_of', 'has_more_tracks',
+           'by_ffmpeg', 'has_unstated_samples', 'is_chained', 'read_sound']
 
 # %% ../../nbs/library/cli/sound_input.ipynb #f130f899
 import mmap
@@ -66,8 +66,14 @@ def by_libsndfile(path: Path, scratch: Path, depth: str) -> Contents:
             raise ValueError(f"it is damaged ({error})") from None
         return sound._replace(is_lossy=file.subtype in ("VORBIS", "OPUS", "GSM610"))
 
-# %% ../../nbs/library/cli/sound_input.ipynb #c82ee068
+# %% ../../nbs/library/cli/sound_input.ipynb #c9097ad4
 PARTLY_DAMAGED = "Part of the file is not sound, or is damaged, and was left out."
+
+
+def open_container(file: Any, options: dict[str, str], form: str | None = None) -> Any:
+    """Before version 19, PyAV must be told to bear a tag that is not UTF-8. That version has no such argument."""
+    lenient: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
+    return av.open(file, "r", format=form, options=options, **lenient)
 
 
 def decoded(container: Any, faults: list[str], whole: bool) -> Iterator[Any]:
@@ -111,7 +117,7 @@ def by_ffmpeg(
     options = {"protocol_whitelist": "none", "ignore_length": str(int(to_the_end))}
     with path.open("rb") as file:
         try:
-            container = av.open(file, "r", options=options, metadata_errors="ignore")
+            container = open_container(file, options)
         except (av.FFmpegError, OSError):
             return None
         with container:
