@@ -17,7 +17,7 @@ from .._stream.packets import Header, Refused, sample_rate_in
 from .._stream.parts import Heard, Part, open_frame
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/link/assembly.ipynb #e597f456
+# %% ../../nbs/library/link/assembly.ipynb #dc4f2a3f
 def check_memory(header: Header, needed: int) -> None:
     needed += header.source.memory if header.source else 0
     if needed > (free := psutil.virtual_memory().available):
@@ -54,11 +54,8 @@ class Assembly:
         """Whether a frame may be of this stream. One header in 65,536 is that of other data, so we compare tags too."""
         if layout != self.layout:
             return False
-        return (
-            not part
-            or self.frames.records["noise"][part.number] == np.inf
-            or self.frames.records["tag"][part.number] == part.tag
-        )
+        records = self.frames.records
+        return not part or records["noise"][part.number] == np.inf or records["tag"][part.number] == part.tag
 
     def add(self, heard: Heard) -> Part | None:
         """Keep the part in this frame, unless we have a better copy. None if the frame has no part of this stream."""

@@ -21,7 +21,7 @@ from .._source.sources import Source
 from .._stream.parts import Part
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/link/rebuilding.ipynb #47a5bc45
+# %% ../../nbs/library/link/rebuilding.ipynb #6b356a46
 def noises_in(frames: Parts, span: slice) -> Array:
     """The variance of the noise on each of these values."""
     first, stop = np.searchsorted(frames.edges, span.start, "right") - 1, np.searchsorted(frames.edges, span.stop)
@@ -47,7 +47,7 @@ class Rebuilder:
 
     @property
     def edges(self) -> Array:
-        width = self.source.channels // self.source.parts
+        width = self.source.width
         return np.array([0, *(width * piece.stop for pieces in self.pieces for piece in pieces)])
 
     def mark(self, span: slice) -> None:
@@ -78,10 +78,9 @@ class Rebuilder:
         """Whether it is ok, and the energy of its error at one position, with a bound on that."""
         chart, positions = segment.chart, len(self.source.positions_in(k))
         worst = tail_factor(segment.directions, self.bits - 1.0, log(RISK)) * segment.link_error
-        error, bound = (
-            left_out(chart) + segment.link_error,
-            self.source.most_growth * ROUNDED * (left_out(chart) + worst),
-        )
+        omitted = left_out(chart)
+        error = omitted + segment.link_error
+        bound = self.source.most_growth * ROUNDED * (omitted + worst)
         return worst <= MAX_RELATIVE_ERROR * energy_in(chart), error / positions, bound / positions
 
     def parts_of(self, k: int, segment: Segment, before: Segment | None, planes: Array) -> Iterator[Part]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/source/channels.ipynb #5d9a8395
+# %% ../../nbs/library/source/channels.ipynb #ef2f5ba5
 class Scaling(NamedTuple):
     """A value is (its channel's centre + what is transformed) times 2 to the exponent."""
 
@@ -23,10 +23,8 @@ class Scaling(NamedTuple):
         """Of so many rows, which come in pieces of shape (rows, channels)."""
         peak, means = 0.0, np.zeros(1)
         for piece in pieces:
-            peak, means = (
-                max(peak, abs(piece).max()),
-                means + (piece / (2 * length)).sum(axis=0),
-            )  # halves cannot overflow
+            peak = max(peak, abs(piece).max())
+            means = means + (piece / (2 * length)).sum(axis=0)  # halves cannot overflow
         exponent = int(np.frexp(peak)[1])
         return cls(exponent, np.ldexp(means, 1 - exponent).clip(-1, 1).astype(np.float32))
 

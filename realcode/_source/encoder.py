@@ -16,7 +16,7 @@ from .segments import encode_segment, energy_in, left_out
 from .sources import HOPS, MOST_SQUEEZED, Sound, Source
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/source/encoder.ipynb #3c73acb8
+# %% ../../nbs/library/source/encoder.ipynb #12e711ea
 EXCERPTS, EXCERPT = 8, 8 * HOPS[-1]  # of a sound, from which its hop is chosen: eight of the longest blocks each
 
 
@@ -37,7 +37,7 @@ class Encoder:
         self.first_map = self.make_segment().pack()
 
     def rows(self, span: range) -> Array:
-        width = self.source.channels // self.source.parts
+        width = self.source.width
         values = np.ascontiguousarray(self.read(slice(span.start * width, span.stop * width)))
         return values.view(float).reshape(len(span), self.source.channels)
 

@@ -19,7 +19,7 @@ from .segments import LABEL, overhead
 from .wavelets import MOST_GROWTH, band_shapes, from_bands, to_bands
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/source/sources.ipynb #cae84a5b
+# %% ../../nbs/library/source/sources.ipynb #07e2dfc4
 ReadPlanes = Callable[[int, int], Array]  # these positions, as (channels, positions), and zeros beyond the ends
 
 MOST_CHANNELS = 2**12  # more are likely along the wrong axis
@@ -43,8 +43,13 @@ class Source(ABC):
         return prod(self.shape[: self.position_axes])
 
     @property
+    def width(self) -> int:
+        """The values at one position."""
+        return prod(self.shape[self.position_axes :])
+
+    @property
     def channels(self) -> int:
-        return prod(self.shape[self.position_axes :]) * self.parts
+        return self.width * self.parts
 
     @property
     def blocks(self) -> int:
