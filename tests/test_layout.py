@@ -2,10 +2,13 @@
 
 import ast
 import re
+from collections import Counter
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 from conftest import NOTEBOOKS, ROOT, source
+
+import realcode
 
 LESSONS = sorted(ROOT.glob("nbs/[0-9]*.ipynb"))
 LIBRARY = sorted(ROOT.glob("nbs/library/*/*.ipynb"))
@@ -45,6 +48,22 @@ def test_no_modules_import_each_other():
     names = {f"realcode.{path.parent.name}.{path.stem}": path for path in MODULES}
     graph = {name: {used.rpartition(".")[0] for used in imports_of(path)} for name, path in names.items()}
     assert set(names) <= set(TopologicalSorter(graph).static_order())  # which raises on a cycle
+
+
+def names_in(path):
+    """What a module defines at its top level."""
+    for node in ast.parse(path.read_text(encoding="utf-8")).body:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            yield node.name
+        elif isinstance(node, ast.Assign | ast.AnnAssign):
+            names = (each for each in ast.walk(node) if isinstance(each, ast.Name))
+            yield from (name.id for name in names if isinstance(name.ctx, ast.Store) and name.id.isupper())
+
+
+def test_a_private_name_has_one_meaning():
+    counts = Counter(name for path in MODULES for name in set(names_in(path)))
+    public = {*realcode.__all__, "__dir__", "__getattr__"}  # the widgets and the textbook may echo these
+    assert len(counts) > 500 and not [name for name, count in counts.items() if count > 1 and name not in public]
 
 
 def test_recovery_reaches_the_decoder_through_a_narrow_interface():

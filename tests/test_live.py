@@ -17,8 +17,9 @@ from realcode._link.demodulators import demodulators_for
 from realcode._link.receiver import Receiver
 from realcode._modem.modulator import LEAD
 from realcode._modem.tape import PAGE, Tape
+from realcode._stream import frames
 from realcode._stream.frames import Layout
-from realcode._stream.packets import Header
+from realcode._stream.packets import Header, tag_bits
 
 
 @pytest.fixture
@@ -95,6 +96,16 @@ def test_a_stream_that_begins_within_the_last_frame_of_another_is_heard():
     first, second = (rc.modulate(rc.protect([value])) for value in (1, 2))
     for cut in 12_000, 15_000:
         assert [each.data[0] for each in rc.receive(np.append(first[:cut], second))] == [1, 2]
+
+
+def test_a_late_copy_that_has_only_a_header_is_no_new_stream(monkeypatch):
+    """An echo is like that, since the header's bits are louder than the tag's."""
+    whole = rc.modulate(rc.protect([1, 2]))
+    with monkeypatch.context() as patch:
+        patch.setattr(frames, "pack_tag", lambda *_: bytes(tag_bits(1) // 8))
+        echo = rc.modulate(rc.protect([1, 2]))
+    assert [each.ok for each in rc.receive(echo)] == [False]
+    assert [each.ok for each in rc.receive(np.append(whole, echo))] == [True]
 
 
 def test_a_loop_that_is_joined_late_is_delivered_once_it_is_whole(rng):

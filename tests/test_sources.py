@@ -15,6 +15,7 @@ from PIL import Image
 
 import realcode as rc
 from realcode._source import maps, segments
+from realcode._source.accumulator import as_signs
 from realcode._stream.encoding import encode_all
 from realcode._stream.frames import Layout
 from realcode._stream.packets import Header
@@ -39,14 +40,28 @@ def assert_honest(restored, truth):
     assert abs(10 * np.log10(restored.mse / mse(restored.data, truth))) < 2
 
 
-def test_golden_streams_open():
-    """They were made by version 2, and must never be made again. Each has what was then restored from it."""
-    with np.load(ROOT / "tests/golden/sources.npz") as golden:
-        for name in "colour", "alpha", "thin", "side of 8", "side of 9", "five channels":
-            restored, then = rc.restore(golden[name]), golden[f"{name}, restored"]
-            assert restored.ok and (restored.data.shape, restored.data.dtype) == (then.shape, then.dtype), name
-            assert abs(restored.data - then.astype(complex)).max() <= (1 if then.dtype.kind in "iu" else 1e-3), name
-    assert restored.sample_rate == 8000
+with np.load(ROOT / "tests/golden/sources.npz") as file:
+    GOLDEN = dict(file)  # streams of version 2, which must never be made again, and what was then restored from each
+
+
+@pytest.mark.parametrize("name", [name for name in GOLDEN if not name.endswith("restored")])
+def test_a_golden_stream_opens(name):
+    restored, then = rc.restore(GOLDEN[name]), GOLDEN[f"{name}, restored"]
+    assert restored.ok and (restored.data.shape, restored.data.dtype) == (then.shape, then.dtype)
+    assert abs(restored.data - then.astype(complex)).max() <= (1 if then.dtype.kind in "iu" else 3e-6 * abs(then).max())
+    assert restored.sample_rate == (8000 if name == "five channels" else None)
+
+
+def test_a_golden_map_is_mended_by_its_code():
+    """On a clean link its parity bits are never read."""
+    then = GOLDEN["colour, restored"]
+    assert mse(rc.restore(noisy(GOLDEN["colour"].astype(float), 8)).data, then) < 0.1 * then.var()
+
+
+def test_the_largest_headers_are_still_read():
+    for shape, hop in ((2**15, 2**15, 4), None), ((1, 1, 2**12), None), ((16, 2**12), 16):
+        header = Header(shape, np.dtype("u1"), 0).fitted(hop, 2**24)
+        assert Header.read(as_signs(header.pack())) == header
 
 
 SOURCES = {
@@ -139,9 +154,9 @@ def test_another_encoding_of_the_same_data_is_another_stream(monkeypatch):
 
 
 def test_a_wrong_map_is_not_taken_for_a_picture(monkeypatch, command):
-    to_signs = segments.to_signs
+    accumulated = segments.accumulated
     with monkeypatch.context() as patch:  # a true codeword of a map with one wrong bit
-        patch.setattr(segments, "to_signs", lambda map: to_signs(map[:60] + bytes([map[60] ^ 1]) + map[61:]))
+        patch.setattr(segments, "accumulated", lambda map: accumulated(map[:60] + bytes([map[60] ^ 1]) + map[61:]))
         np.save("wrong.npy", stream := rc.protect(SMALL, kind="picture", length=20_000))
     restored = rc.restore(stream)
     assert not restored.ok and restored.failed.all() and not restored.data.any() and restored.bound == np.inf

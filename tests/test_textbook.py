@@ -10,10 +10,11 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import realcode as rc
 from realcode.textbook.amp import amp
+from realcode.textbook.l1_baseline import minimise_l1
 from realcode.textbook.learning import learner
 from realcode.textbook.output_channels import gamp, gamp_evolution, gvamp, gvamp_evolution, line_mixture, within
 from realcode.textbook.priors import Prior, posterior, with_variance
-from realcode.textbook.problem import gaussian_checks, power
+from realcode.textbook.problem import gaussian_checks, null_space, power
 from realcode.textbook.spatial_coupling import block_scales, row_rates, seeding_pattern, split
 from realcode.textbook.state_evolution import amp_evolution
 from realcode.textbook.vamp import vamp, vamp_evolution
@@ -223,3 +224,11 @@ def test_damping_slows_a_run_and_keeps_its_end(solve, rng):
     assert damped[5] > 2 * plain[5] and np.isclose(damped[-1], plain[-1], rtol=0.05, atol=0)
     with pytest.raises(ValueError, match="damping"):
         solve(F, F @ e, CHANNEL.prior.denoise, *output, 1, damping=1)
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1e12])
+def test_l1_works_in_any_unit(unit):
+    rng = np.random.default_rng(0)
+    Q, e = null_space(gaussian_checks(50, 100, rng))[1], CHANNEL.transmit(np.zeros(100), rng, exact=True)
+    for variant in "socp", "lp":
+        assert power(minimise_l1(Q, unit * Q @ e, unit * 1e-3, variant) / unit - e) < 1e-4

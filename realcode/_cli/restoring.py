@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = ['ANOTHER', 'WAITING', 'OnDisk', 'check_format', 'listening', 'restore_file', 'write_one', 'restore_all']
 
-# %% ../../nbs/library/cli/restoring.ipynb #f003c84c
+# %% ../../nbs/library/cli/restoring.ipynb #75c9aa18
 import shutil
+import sys
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,34 +19,31 @@ from .carriers import Carrier, open_carrier
 from .contents import Spool, new_array
 from .diagnosis import LOSSY, causes, remarks
 from .outputs import check_limits, check_suffix, drafting, is_pipe, scratch_beside, write_file
-from .reporting import describe, notify, progress_bar, report
+from .reporting import describe, outcome, progress_bar, say
 from .._link.assembly import Assembly, check_memory
 from .._link.receiver import NoStream, Receiver, every_stream, first_stream, no_stream
 from .._link.search import Lock
 from .._stream.packets import Header
 
-# %% ../../nbs/library/cli/restoring.ipynb #9bff4ba1
+# %% ../../nbs/library/cli/restoring.ipynb #9ad34ef0
 class OnDisk(Assembly):
     """A stream that is assembled in scratch files, which go when this does."""
 
     def __init__(self, lock: Lock, path: Path) -> None:
         check_memory(lock.header, 0)
-        self.demodulator, self.spools = lock.demodulator, list[Spool]()
 
-        def new_store(header: Header) -> Spool:
-            name = path.with_suffix(".payload") if self.spools else path
+        def new_store(header: Header, name: Path) -> Spool:
             weakref.finalize(self, name.unlink, missing_ok=True)
-            self.spools.append(new_array(name, header.dtype, header.shape))
-            return self.spools[-1]
+            return new_array(name, header.dtype, header.shape)
 
-        super().__init__(lock.layout, new_store)
-        self.values = self.spools[0]
+        self.demodulator, self.values = lock.demodulator, new_store(lock.header, path)
+        super().__init__(lock.layout, self.values, partial(new_store, name=path.with_suffix(".payload")))
 
     def save(self, draft: Path, output: str, carrier: Carrier) -> list[str]:
         """Write the draft of `output`, and say how it went. A .npy file takes the scratch file with it."""
         header, parts = self.layout.header, self.data()
         writing_loss = write_file(draft, self.values, header)
-        lines = [f"Wrote {output}: {describe(header)}", *report(parts, self.frames, header, writing_loss)]
+        lines = [f"Wrote {output}: {describe(header)}", *outcome(parts, self.frames, header, writing_loss)]
         return lines + remarks(carrier, self.demodulator) + [LOSSY] * (carrier.is_lossy and not self.is_whole)
 
 
@@ -68,7 +66,7 @@ def listening(source: str, band: str | None, folder: Path) -> Iterator[tuple[Car
         except NoStream as failure:
             raise NoStream(" ".join([f"{failure}.", *causes(carrier)])) from None
 
-# %% ../../nbs/library/cli/restoring.ipynb #76dc7d08
+# %% ../../nbs/library/cli/restoring.ipynb #bcc9e813
 ANOTHER = "The carrier also holds another stream, which was left out. To restore each, say --all."
 WAITING = "The stream is not whole. Listening for a repeat; Ctrl-C writes what has come."
 
@@ -82,7 +80,7 @@ def restore_file(source: str, output: str, band: str | None = None) -> tuple[str
             return OnDisk(lock, draft.with_name("values"))
 
         with listening(source, band, draft.parent) as (carrier, receiver):
-            stream, has_more = first_stream(receiver, begin, carrier.length, partial(notify, WAITING))
+            stream, has_more = first_stream(receiver, begin, carrier.length, partial(say, WAITING, sys.stderr))
         lines = stream.save(draft, output, carrier)
     return "\n".join(lines + [ANOTHER] * has_more), stream.data().is_ok
 

@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = ['LONGEST_LEAD_IN', 'LONG', 'check_carrier', 'samples_of', 'encoded', 'warn_if_long', 'protect_file']
 
-# %% ../../nbs/library/cli/sending.ipynb #b282dace
+# %% ../../nbs/library/cli/sending.ipynb #57db15d4
 import math
+import sys
 from collections.abc import Iterator
 from itertools import chain
 
@@ -14,7 +15,7 @@ from .carriers import BASEBAND, COMPLEX, RAW
 from .contents import Contents, new_array
 from .inputs import read_file
 from .outputs import SOUND_FORMATS, drafting, is_pipe, suffix_of, write_sound
-from .reporting import describe, notify, perfect_link, progress_bar
+from .reporting import describe, perfect_link, progress_bar, say
 from .._models.arguments import as_number
 from .._modem.modulator import BANDS, LEAD, SAMPLE_RATE, Band, lead_in, modulated
 from .._stream.encoding import Encoding, TooShort, encode_all
@@ -40,7 +41,7 @@ def check_carrier(output: str, band: str, tone: float) -> None:
     if (suffix == RAW) != (band == BASEBAND):
         raise ValueError(f"--band {BASEBAND} goes with a {RAW} carrier, and no other band does")
 
-# %% ../../nbs/library/cli/sending.ipynb #15da50a5
+# %% ../../nbs/library/cli/sending.ipynb #eb7c7168
 LONG = 60  # seconds of a carrier, beyond which a user may not mean to wait
 
 
@@ -68,7 +69,7 @@ def encoded(contents: Contents, rate: float, band: Band, seconds: float | None) 
 def warn_if_long(seconds: float, contents: Contents) -> None:
     if seconds > LONG:
         advice = "To fit it into less, say --seconds." if contents.note else "--seconds cannot shorten an array."
-        notify(f"The carrier will last {seconds / 60:.1f} minutes. {advice}")
+        say(f"The carrier will last {seconds / 60:.1f} minutes. {advice}", sys.stderr)
 
 # %% ../../nbs/library/cli/sending.ipynb #35dd28c2
 def protect_file(

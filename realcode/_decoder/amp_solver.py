@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['AMP_MIN_PROGRESS', 'SETTLED', 'AMP_PATIENCE', 'PATIENCE_IF_SETTLED', 'DIVERGED', 'WARM_UP', 'Product', 'AmpRun']
 
-# %% ../../nbs/library/decoder/amp_solver.ipynb #a53525fd
+# %% ../../nbs/library/decoder/amp_solver.ipynb #f89026da
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from .solutions import Solutions, Summary
 from .words import Words
 from .._kernels.denoiser import COMPONENT, MAX_ODDS
 from .._kernels.layout import as_planes
-from .._kernels.learning import DEEP_FALL, SIGNIFICANT, background_noise, refit
+from .._kernels.learning import DEEP_FALL, SIGNIFICANT, learned_background, refit
 from .._kernels.threads import Spread, checkpoint, in_turn
 from .._matrices.operators import Checks
 from .._models.damage import Likelihood, prior_given
@@ -37,7 +37,7 @@ class Product(NamedTuple):
     def T(self) -> "Product":
         return Product(self.backward, self.forward)
 
-# %% ../../nbs/library/decoder/amp_solver.ipynb #5821a21d
+# %% ../../nbs/library/decoder/amp_solver.ipynb #b30b9020
 AMP_MIN_PROGRESS = 0.002  # a fall in ln s that counts; a wave near its threshold makes little more
 SETTLED = 1e-5  # an estimate has settled when a step moves it by this share of its variance
 AMP_PATIENCE = 50  # steps without progress before it stops
@@ -146,7 +146,7 @@ class AmpRun:
             information = (predicted / 2) ** -2
             excess = self.eps + np.average(measured - predicted, weights=information) / 2
             fall = self.first / measured.mean()
-            eps = background_noise(excess, information.sum(), fall, self.precision > 0, float(self.idle))
+            eps = learned_background(excess, information.sum(), fall, self.precision > 0, float(self.idle))
             self.eps = max(float(eps), self.word.min_variance, self.word.rounding)
         self.prior = self.noise_prior()
 

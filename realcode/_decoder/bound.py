@@ -5,11 +5,11 @@ __all__ = ['MAX_LOG_FACTOR', 'MIN_FAIR_CHECKS', 'MIN_SPARE_CHECKS', 'MIN_SPARE_S
            'log_tail', 'tail_factor', 'CheckGroup', 'pooled_freedom', 'is_fair', 'size_variance', 'inflation',
            'with_unseen', 'carried']
 
-# %% ../../nbs/library/decoder/bound.ipynb #c8f8077f
+# %% ../../nbs/library/decoder/bound.ipynb #b195f112
 from math import exp, inf, log, log1p
 from typing import Any, NamedTuple
 
-from .._fits.chance import DOUBTFUL, RISK, log_choose
+from .._fits.chance import RISK, SIGNIFICANT_Z2, log_choose
 from .._kernels.compiling import compilable
 from ..textbook.problem import Array
 
@@ -60,7 +60,7 @@ def pooled_freedom(checks: Array, spent: Array) -> float:
         variance += checks[q] ** 4 / spare**3
     return error**2 / variance
 
-# %% ../../nbs/library/decoder/bound.ipynb #6434181b
+# %% ../../nbs/library/decoder/bound.ipynb #0ec88264
 MIN_FAIR_CHECKS = 192  # for an extrinsic residual to count as a fair sample
 MIN_SPARE_CHECKS = 48
 MIN_SPARE_SHARE = 0.15
@@ -107,7 +107,7 @@ def inflation(group: CheckGroup, mse: float) -> float:
         factor = min(fair, tail_factor(hidden, freedom, log(RISK) - bias), exp(MAX_LOG_FACTOR))
         fewer = 0
         for pick in picks:
-            fewer += pick < DOUBTFUL * factor * variance
+            fewer += pick < SIGNIFICANT_Z2 * factor * variance
         if fewer >= doubtful:
             return factor if factor < exp(MAX_LOG_FACTOR) else inf
         doubtful = fewer

@@ -2,10 +2,10 @@
 
 # %% auto #0
 __all__ = ['DIRECT_CHECKS', 'DIRECT_ENTRIES', 'QUICK_LSQR_CHECKS', 'WELL_CONDITIONED', 'STEPS_PER_CHECK', 'CHAIN_STEPS',
-           'UNDETERMINED', 'MAX_OVERSTATEMENT', 'MAX_P_VALUE', 'search', 'equations_of', 'finish', 'noise_gain_of',
-           'note_statement', 'solutions_of_fit']
+           'UNDETERMINED', 'MAX_OVERSTATEMENT', 'MAX_P_VALUE', 'needed_columns', 'equations_of', 'finish',
+           'noise_gain_of', 'note_statement', 'solutions_of_fit']
 
-# %% ../../nbs/library/decoder/exact_finish.ipynb #48f8f77c
+# %% ../../nbs/library/decoder/exact_finish.ipynb #fc202dfa
 import numpy as np
 from scipy.linalg import LinAlgError, qr
 from scipy.special import chdtri
@@ -16,7 +16,7 @@ from .summary import is_exact, noise_by_block
 from .verdict import judged
 from .witnesses import note_witnesses
 from .words import Words
-from .._fits.chance import DOUBTFUL, RISK, STATED_FALSE_ALARM, independent_words, log_p_value
+from .._fits.chance import RISK, SIGNIFICANT_Z2, STATED_FALSE_ALARM, independent_words, log_p_value
 from .._fits.columns import ALL_DIGITS, lean_of
 from .._fits.equations import Equations
 from .._fits.fit import Fit, mean_square
@@ -29,18 +29,18 @@ from .._matrices.operators import Checks
 from ..textbook.priors import Prior
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/decoder/exact_finish.ipynb #7553349d
-def search(model: Equations, guessed: Array) -> Fit:
+# %% ../../nbs/library/decoder/exact_finish.ipynb #e145532a
+def needed_columns(model: Equations, guessed: Array) -> Fit:
     """The columns of a stored matrix that some words need, from those guessed and the greedy path."""
     (words, P), m = model.h.shape, model.G.shape[1]
     if words > P:  # the same mean squares, in fewer words
         model = model._replace(h=qr(model.h, mode="r")[0][:P] * np.sqrt(P / words))
     guessed = Fit(model, guessed).chosen
     grown = Fit(model, np.append(guessed, greedy_path(model, guessed)))
-    found = prune(grown, lambda fit: (1 + (DOUBTFUL - 1) / words**0.5) * grown.level / fit.level)
+    found = prune(grown, lambda fit: (1 + (SIGNIFICANT_Z2 - 1) / words**0.5) * grown.level / fit.level)
     if not len(found.chosen):
         return found
-    found.ambiguous = words * swap_losses(found, model.G.columns(np.ones(m, bool))).min() < DOUBTFUL / 4
+    found.ambiguous = words * swap_losses(found, model.G.columns(np.ones(m, bool))).min() < SIGNIFICANT_Z2 / 4
     left = found.level * found.spare / mean_square(model.h).sum()
     worth = independent_words(found.residual if found.spare > 1 else model.h) * model.parts
     candidates = int(np.count_nonzero(model.squared_norms))
@@ -49,7 +49,7 @@ def search(model: Equations, guessed: Array) -> Fit:
         found.p_value = 1.0
     return found
 
-# %% ../../nbs/library/decoder/exact_finish.ipynb #227279a8
+# %% ../../nbs/library/decoder/exact_finish.ipynb #402e6779
 DIRECT_CHECKS, DIRECT_ENTRIES = 2048, 2**24  # up to here a factorisation takes under a second, and 100 MB
 QUICK_LSQR_CHECKS = 512  # beyond so many, LSQR on a well conditioned set is quicker than a factorisation
 WELL_CONDITIONED = 0.75  # while the set takes less than this share of the checks, LSQR needs few steps
@@ -76,7 +76,7 @@ def finish(model: Equations, known: Array, guessed: Array) -> Fit:
         raise LinAlgError(UNDETERMINED)
     direct = P <= DIRECT_CHECKS and P * m <= DIRECT_ENTRIES
     if direct and is_worth_a_path(P - len(chosen), m, words):
-        searched = search(model.blind_to(np.flatnonzero(known)), np.flatnonzero(guessed))
+        searched = needed_columns(model.blind_to(np.flatnonzero(known)), np.flatnonzero(guessed))
         chosen = np.append(np.flatnonzero(known), searched.chosen)
     elif not direct or (P > QUICK_LSQR_CHECKS and len(chosen) < WELL_CONDITIONED * P and words == 1):
         model = model._replace(max_factored=0)

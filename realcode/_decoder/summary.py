@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['CORE_RADIUS', 'UNUSUAL', 'SAMPLES_PER_SPARE_CHECK', 'BORROWED_CHECKS', 'MAX_IMBALANCE', 'DENSE_ERROR_MARGIN',
-           'ACCOUNTED', 'MANY_CHECKS', 'is_exact', 'shape_of_noise', 'regress', 'hidden_bend', 'block_error',
+           'ACCOUNTED', 'MANY_CHECKS', 'is_exact', 'shape_of_noise', 'regression_sums', 'hidden_bend', 'block_error',
            'noise_by_block', 'note_imbalance', 'faint_share', 'whole_word', 'note_shape', 'summarise_each', 'summarise']
 
 # %% ../../nbs/library/decoder/summary.ipynb #1705302a
@@ -48,8 +48,8 @@ def shape_of_noise(z2: Array, odds: Array, spare: float, parts: int) -> tuple[fl
     chance = (24 / parts**3 / independent + gross * (edge**2 / parts / 2 / count) ** 2) ** 0.5
     return (fourth / second**2 - (1 + 2 / parts)) / chance, outliers > 0
 
-# %% ../../nbs/library/decoder/summary.ipynb #4a4c54c1
-def regress(words: Words, found: Solutions, damaged: Array) -> tuple[Array, Array]:
+# %% ../../nbs/library/decoder/summary.ipynb #39b4438a
+def regression_sums(words: Words, found: Solutions, damaged: Array) -> tuple[Array, Array]:
     """The sums of each word's regression, and the outputs of the transform of its curve."""
     Q, summary = words.Q, found.summary
     sums = np.zeros(len(summary), scans.REGRESSION)
@@ -116,7 +116,7 @@ def faint_share(summary: Summary) -> float:
     m, spare = summary.m, max(summary.spare, 1)
     return DENSE_ERROR_MARGIN * spare / (2 * log(e * m / spare)) / m
 
-# %% ../../nbs/library/decoder/summary.ipynb #8a3234a5
+# %% ../../nbs/library/decoder/summary.ipynb #065234b0
 ACCOUNTED = 10.0  # noise within this factor of what rounding or stated variances explain may have any shape
 MANY_CHECKS = 128  # with no more, the error that a failed attempt reports means nothing
 
@@ -165,6 +165,6 @@ def summarise(words: Words, found: Solutions) -> None:
     """Measure what a solver found, and fill in that part of its summaries."""
     wiring, summary, damaged = words.Q.wiring, found.summary, found.odds > 1
     summary["background"] = np.maximum(summary["eps"], summary["stated_noise"])
-    summarise_each(found, damaged, *regress(words, found, damaged), wiring.is_check, wiring.blocks)
+    summarise_each(found, damaged, *regression_sums(words, found, damaged), wiring.is_check, wiring.blocks)
     if wiring.has_blocks and not summary["extrinsic"].all():
         note_imbalance(words.Q, found, damaged)

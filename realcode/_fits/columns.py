@@ -4,7 +4,7 @@
 __all__ = ['ALL_DIGITS', 'DEPENDENT', 'REFINEMENTS', 'PROBES', 'PROBE_TOLERANCE', 'MAX_MISS', 'by_lsqr', 'gram_matrix', 'Columns',
            'random_vectors', 'reach_of', 'leans_on_each', 'lean_of']
 
-# %% ../../nbs/library/fits/columns.ipynb #8202ab3b
+# %% ../../nbs/library/fits/columns.ipynb #2890ace8
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,10 @@ from scipy.linalg import get_lapack_funcs, solve_triangular
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 from .equations import LSQR_STEPS, Equations
-from .._matrices.operators import AT_ONCE, Checks, DenseChecks, times
+from .._matrices.operators import CACHED_VALUES, Checks, DenseChecks, times
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/fits/columns.ipynb #cf147696
+# %% ../../nbs/library/fits/columns.ipynb #0099178f
 ALL_DIGITS = 1e-15  # as a tolerance
 
 
@@ -34,7 +34,7 @@ def gram_matrix(G: Checks, chosen: Array, known: "Columns | None") -> Array:
     if known and known.factored and known.G is G:
         _, here, there = np.intersect1d(chosen, known.chosen, return_indices=True)
         new, old = np.delete(new, here), known.gram[np.ix_(there, there)]
-    pieces = np.array_split(chosen[new], 1 + len(new) * G.shape[1] // AT_ONCE)
+    pieces = np.array_split(chosen[new], 1 + len(new) * G.shape[1] // CACHED_VALUES)
     rows = np.vstack(
         [G.adjoint(G.apply(1.0 * (piece[:, None] == np.arange(G.shape[1]))))[:, chosen] for piece in pieces]
     )

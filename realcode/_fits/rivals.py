@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['MOST_GROUPS', 'swap_losses', 'parallel_groups', 'nearby_groups', 'log_chance_fits']
 
-# %% ../../nbs/library/fits/rivals.ipynb #0d011ae7
+# %% ../../nbs/library/fits/rivals.ipynb #633d955f
 from collections.abc import Iterator
 from itertools import chain
 from math import ceil
@@ -11,7 +11,7 @@ from math import ceil
 import numpy as np
 from scipy.linalg import null_space
 
-from .chance import DOUBTFUL, log_choose
+from .chance import SIGNIFICANT_Z2, log_choose
 from .columns import DEPENDENT, leans_on_each, reach_of
 from .fit import Fit, mean_square
 from .._kernels.greedy import column_energies, take_column
@@ -32,7 +32,7 @@ def swap_losses(found: Fit, F: Array) -> Array:
     losses[:, found.chosen] = np.inf
     return np.asarray(losses / found.level)
 
-# %% ../../nbs/library/fits/rivals.ipynb #bbfd8b54
+# %% ../../nbs/library/fits/rivals.ipynb #c74bcb93
 def parallel_groups(rest: Array) -> list[Array]:
     """Of the columns that are not zero. Parallel ones make the same angle with a random vector."""
     lengths = np.linalg.norm(rest, axis=0)
@@ -63,7 +63,7 @@ def log_chance_fits(found: Fit) -> float:
     norms = np.sqrt(model.squared_norms + (model.squared_norms == 0))
     rest = np.ascontiguousarray(model.blind_to(found.chosen).G.columns(np.ones(m, bool)) / norms)
     typical = float(np.median(abs(found.sizes * found.columns.norms) ** 2))
-    per_equation = np.log(max(typical / found.level / DOUBTFUL, np.e)) / 2  # a complex one may have a fixed phase
+    per_equation = np.log(max(typical / found.level / SIGNIFICANT_Z2, np.e)) / 2  # a complex one may have a fixed phase
 
     def log_chance(others: Array) -> float:
         among = np.isin(np.arange(m), np.append(found.chosen, others)) & (model.squared_norms > 0)

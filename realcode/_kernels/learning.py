@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['MIN_VARIANCE', 'MIN_OFFSET_VARIANCE', 'FAINT_VARIANCE', 'PSEUDOCOUNT', 'SIGNIFICANT', 'DEEP_FALL', 'STALLED_STEPS',
-           'CLUSTER_WIDTH', 'refit', 'background_noise', 'loud_noise', 'keep_broad']
+           'CLUSTER_WIDTH', 'refit', 'learned_background', 'loud_noise', 'keep_broad']
 
 # %% ../../nbs/library/kernels/learning.ipynb #de32668d
 import numpy as np
@@ -65,14 +65,14 @@ def refit(components: Array, s: Array, sums: Array, at_floor: bool) -> None:
     for k in range(len(components)):
         components[k].weight /= total
 
-# %% ../../nbs/library/kernels/learning.ipynb #f9bf2748
+# %% ../../nbs/library/kernels/learning.ipynb #da3dd8bc
 SIGNIFICANT = 3.0  # standard deviations: chance passes this in about one step of a thousand
 DEEP_FALL = 30.0  # a fall of the residual that is past the bottleneck of every state evolution that we know
 STALLED_STEPS = 15  # without progress, after which an excess is no longer a passing mismatch
 
 
 @compiled
-def background_noise(excess: float, information: float, fall: float, has_power: bool, idle: float) -> float:
+def learned_background(excess: float, information: float, fall: float, has_power: bool, idle: float) -> float:
     """ε, from the excess power of the residual, whose variance is 2 / `information`.
 
     The residual has fallen by the factor `fall`, and not at all for `idle` steps.

@@ -5,18 +5,18 @@ __all__ = ['MIN_PROGRESS', 'PATIENCE', 'LARGE_BLOCK', 'TOLERANCE', 'LARGE_BLOCK_
            'LEARNED_FLOOR_TOLERANCE', 'ROWS', 'REVIEW', 'COLUMNS', 'SCHEDULE', 'WHOLE_STEP', 'review', 'wake_rows',
            'wake_columns', 'schedule', 'advance']
 
-# %% ../../nbs/library/kernels/vamp.ipynb #8c6a8e2c
+# %% ../../nbs/library/kernels/vamp.ipynb #f9afdb18
 import numpy as np
 
 from .butterflies import Wiring, deal_column
 from .compiling import borrowed, compiled
 from .denoiser import denoise, f32
-from .learning import DEEP_FALL, background_noise, keep_broad, loud_noise, refit
+from .learning import DEEP_FALL, keep_broad, learned_background, loud_noise, refit
 from .vamp_columns import pool_rows, update_column
 from .vamp_rows import enter_row, leave_row, shrink_outputs
 from .vamp_state import State, one_word
 
-# %% ../../nbs/library/kernels/vamp.ipynb #90dc121a
+# %% ../../nbs/library/kernels/vamp.ipynb #6b4921f6
 MIN_PROGRESS = 0.02  # a fall in Σ ln(measured power) over the rows that counts
 PATIENCE = 60  # steps without one, after which the run stops
 
@@ -42,7 +42,7 @@ def review(wiring: Wiring, state: State) -> None:
         status.first = lowest
     elif settings.learn and not settings.loud:
         fall = status.first / lowest
-        eps = background_noise(excess / information, information, fall, settings.power > 0, status.idle)
+        eps = learned_background(excess / information, information, fall, settings.power > 0, status.idle)
         status.eps = max(eps, settings.min_eps)
 
     for q in range(len(state.rows)):

@@ -5,7 +5,7 @@ __all__ = ['AUDIBLE', 'SURE_DEVIATIONS', 'LOCAL', 'ROUNDS', 'MATTERS', 'MISFIT',
            'heard_in', 'middle', 'centred', 'BareDemodulator', 'BandDemodulator', 'least_sample_rate',
            'check_sample_rate', 'demodulators_for']
 
-# %% ../../nbs/library/link/demodulators.ipynb #5b9d0c8a
+# %% ../../nbs/library/link/demodulators.ipynb #9a87dc37
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from itertools import compress
@@ -17,7 +17,7 @@ from .._equaliser.blanker import are_broken
 from .._equaliser.equaliser import ProgressCallback, Room, equalise, no_progress
 from .._equaliser.runs import FrameRun, runs_among
 from .._equaliser.tracking import Track
-from .._fits.chance import DOUBTFUL
+from .._fits.chance import SIGNIFICANT_Z2
 from .._modem.baseband import Baseband, squared
 from .._modem.modulator import BANDS, Band
 from .._modem.tape import Tape
@@ -69,7 +69,7 @@ class Demodulator(ABC):
     def decode_alone(self, detection: Detection, frame: Frame) -> Heard:
         return self.decode([detection], frame)[0]
 
-# %% ../../nbs/library/link/demodulators.ipynb #b449be1b
+# %% ../../nbs/library/link/demodulators.ipynb #0d73f5ae
 AUDIBLE = 1e-6  # of a symbol's power: on a clean link the decoder also picks at rounding, which is no repair
 
 
@@ -77,7 +77,7 @@ def heard_in(message: Array, at_floor: bool, frame: Frame, *errors: Array) -> He
     """From a complex message, and the squares of what was taken for errors, beside symbols of power 1."""
     message = frame.upright(message)
     noise = abs(message[:FIRST_BITS]).var() / (power(message) + 1e-300) / frame.code.rate
-    shares = [np.mean(each > max(DOUBTFUL * max(noise, np.median(each)), AUDIBLE)) for each in errors]
+    shares = [np.mean(each > max(SIGNIFICANT_Z2 * max(noise, np.median(each)), AUDIBLE)) for each in errors]
     return Heard(message, at_floor, float(max(shares)))
 
 # %% ../../nbs/library/link/demodulators.ipynb #bf513b67

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['RESEMBLANCE', 'BATCH', 'OVERLAP', 'MOST_MISSED', 'LONGEST_GAP', 'has_other_header', 'resembles', 'Follower']
 
-# %% ../../nbs/library/link/following.ipynb #851ba1e5
+# %% ../../nbs/library/link/following.ipynb #1df938cf
 from collections.abc import Iterator, Sequence
 from functools import partial
 from math import ceil
@@ -14,7 +14,8 @@ from .._equaliser.equaliser import ProgressCallback, Room
 from .assembly import Assembly
 from .demodulators import Demodulator
 from .search import Lock
-from .._stream.packets import Header, Refused, as_signs
+from .._source.accumulator import as_signs
+from .._stream.packets import Header, Refused
 from .._stream.parts import Heard
 from .._sync.detections import APART, Detection, with_gaps_filled
 from ..textbook.problem import power

@@ -21,7 +21,7 @@ from .._source.sources import Source
 from .._stream.parts import Part
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/link/rebuilding.ipynb #6b356a46
+# %% ../../nbs/library/link/rebuilding.ipynb #8522ce36
 def noises_in(frames: Parts, span: slice) -> Array:
     """The variance of the noise on each of these values."""
     first, stop = np.searchsorted(frames.edges, span.start, "right") - 1, np.searchsorted(frames.edges, span.stop)
@@ -85,7 +85,7 @@ class Rebuilder:
 
     def parts_of(self, k: int, segment: Segment, before: Segment | None, planes: Array) -> Iterator[Part]:
         scaling, start = segment.chart.scaling, self.source.positions_in(k).start
-        verdict = self.judge(k, segment)
+        verdict, noise = self.judge(k, segment), segment.link_error / energy_in(segment.chart)
         for number, piece in enumerate(self.pieces[k], self.firsts[k]):
             ok, error, bound = verdict
             if k and piece.start == start:
@@ -94,4 +94,4 @@ class Rebuilder:
                 was_ok, _, earlier = self.judge(k - 1, before)
                 ok, bound = ok and was_ok, bound + earlier
             values = scaling.restore(planes[:, piece.start - start : piece.stop - start]).reshape(-1, self.source.parts)
-            yield Part(number, 0, values, ok, error, scaling.exponent, len(piece) * error, len(piece) * bound)
+            yield Part(number, 0, values, ok, noise, scaling.exponent, len(piece) * error, len(piece) * bound)

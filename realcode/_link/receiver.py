@@ -18,7 +18,7 @@ from .search import Lock, Watch
 from .._stream.packets import Refused
 from .._sync.detections import APART, SPAN
 
-# %% ../../nbs/library/link/receiver.ipynb #b332a1b7
+# %% ../../nbs/library/link/receiver.ipynb #4078443d
 HISTORY = 2 * SPAN  # half symbols that are kept before any frame that we may yet decode, for the equaliser's guard
 REPEAT_GAP = 6 * APART  # half symbols from the end of a carrier to the start of one that follows at once
 
@@ -71,7 +71,7 @@ class Receiver:
         watch.other_speed = None
         return lock
 
-    def follow(self, lock: Lock, stream: Assembly, until_whole: bool = True) -> Follower:
+    def follow(self, lock: Lock, stream: Assembly, until_whole: bool = True) -> None:
         """Add to `stream` the frames that go with this lock: all of them, or only as far as it needs them."""
         unit = lock.demodulator.unit
         others = [each for each in self.demodulators if each.unit == unit and each is not lock.demodulator]
@@ -85,15 +85,17 @@ class Receiver:
             stream.start = round(lock.time)
         last, last_good = follower.time_of(follower.slot), follower.time_of(max(follower.good, default=0))
         self.search_from(last + APART * unit, min(last, last_good) + APART * unit)
-        return follower
 
-    def has_passed(self, follower: Follower) -> bool:
-        """Whether the search is beyond the end of that stream, with no sign of a repeat."""
+    @property
+    def has_passed(self) -> bool:
+        """Whether the search is beyond the end of the last stream, with no sign of a repeat."""
+        if not (follower := self.last_follower):
+            return False
         end, unit = follower.expected(follower.stop).start + REPEAT_GAP, follower.lock.demodulator.unit
         watches = [watch for watch in self.watches if watch.demodulator.unit == unit]
         return all(watch.at > end and not watch.has_a_frame_waiting for watch in watches)
 
-# %% ../../nbs/library/link/receiver.ipynb #62958823
+# %% ../../nbs/library/link/receiver.ipynb #29db44c9
 REMEMBERED = 4  # streams that are not whole, for a repeat to mend
 _Stream = TypeVar("_Stream", bound=Assembly)
 
@@ -110,12 +112,11 @@ def every_stream(receiver: Receiver, begin: Callable[[Lock], _Stream]) -> Iterat
     held: list[_Stream] = []  # the last of those, until it is handed over
     try:
         for lock in receiver.locks():
-            last = receiver.last_follower
             if lock is None:
-                if held and last and receiver.has_passed(last):
+                if held and receiver.has_passed:
                     yield held.pop()
                 continue
-            if last and is_surplus(lock, last):
+            if receiver.last_follower and is_surplus(lock, receiver.last_follower):
                 continue
             if held and not held[0].takes(lock.layout, lock.part):
                 yield held.pop()
@@ -133,7 +134,7 @@ def every_stream(receiver: Receiver, begin: Callable[[Lock], _Stream]) -> Iterat
         raise
     yield from held
 
-# %% ../../nbs/library/link/receiver.ipynb #b9758121
+# %% ../../nbs/library/link/receiver.ipynb #0a93df73
 class NoStream(ValueError):
     """There is no sign of a frame."""
 
@@ -164,16 +165,22 @@ def first_stream(
     claimed = first.layout.total * first.detection.period(first.frame) * first.demodulator.unit
     if length is not None and claimed > MOST_CLAIMED * length:
         raise Refused(f"the stream's header claims the shape {first.header.shape}, far more than is there")
-    is_live, has_more, waiting = length is None, False, cache(waiting)  # which is then called only once
-    follower = receiver.follow(first, stream := begin(first), until_whole=is_live)
+    is_live = length is None
+    receiver.follow(first, stream := begin(first), until_whole=is_live)
+    waiting = cache(waiting)  # which is then called only once
+    has_more = False
     try:
-        while not (stream.is_whole and (has_more or is_live)) and not receiver.has_ended:
-            if (lock := next(locks, None)) and stream.takes(lock.layout, lock.part):
-                follower = receiver.follow(lock, stream, until_whole=is_live)
+        while not receiver.has_ended:
+            if stream.is_whole and (is_live or has_more):  # nothing more is wanted
+                break
+            lock = next(locks, None)
+            if lock and stream.takes(lock.layout, lock.part):
+                receiver.follow(lock, stream, until_whole=is_live)
                 continue
-            has_more |= bool(lock)
-            if is_live and not receiver.has_ended and (lock or receiver.has_passed(follower)):
-                if stream.data().is_ok:
+            has_more |= lock is not None
+            is_copy_over = lock is not None or receiver.has_passed
+            if is_live and is_copy_over and not receiver.has_ended:
+                if stream.data().is_ok:  # as a picture may be, although frames were lost
                     break
                 waiting()
     except Refused:

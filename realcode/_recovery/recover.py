@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Recovered', 'recover_one', 'recover']
 
-# %% ../../nbs/library/recovery/recover.ipynb #2e454b23
+# %% ../../nbs/library/recovery/recover.ipynb #87500b66
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -17,7 +17,7 @@ from .._decoder.syndromes import scaled
 from .._decoder.verdict import accepts
 from .._kernels.layout import magnitude, unscale
 from .._kernels.scans import HUGE
-from .._matrices.user_checks import OperatorChecks, precision_of, read_matrix, split
+from .._matrices.user_checks import OperatorChecks, as_real_equations, precision_of, read_matrix
 from .._models.arguments import as_number, as_samples
 from .._models.channels import Noise, channels_with
 from .forms import Form, forms_of
@@ -74,7 +74,7 @@ def recover_one(form: Form, h: Array, noise: float | None, request: Request) -> 
         damaged=answer.damaged,
     )
 
-# %% ../../nbs/library/recovery/recover.ipynb #b77aad4b
+# %% ../../nbs/library/recovery/recover.ipynb #9abeea37
 def recover(
     F: Any,
     h: ArrayLike,
@@ -107,7 +107,7 @@ def recover(
     request = Request((m,), channel, method, "vamp", max_iter=max_iter, callback=callback, tolerance=tolerance)
     noise = None if noise is None else as_number("noise", noise, 0)
     if isinstance(matrix, OperatorChecks) and matrix.halved:
-        flat, noise = split(flat), noise and noise / 2
+        flat, noise = as_real_equations(flat), noise and noise / 2
     if matrix.complex if isinstance(matrix, OperatorChecks) else np.iscomplexobj(matrix):
         flat = flat.astype(complex)
 

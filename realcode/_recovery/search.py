@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['L1_STEPS', 'MAX_ROUNDS', 'answer_of', 'largest', 'called_damaged', 'is_sparse', 'Search']
 
-# %% ../../nbs/library/recovery/search.ipynb #81ff30db
+# %% ../../nbs/library/recovery/search.ipynb #f6d55381
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, partial
@@ -18,7 +18,7 @@ from .._fits.greedy_path import FEW_CHECKS
 from .._fits.stepwise import MIN_GAIN, best_fit, polish
 from .challenge import challenge
 from .conditioning import conditioning_of
-from .solvers import UNEVEN, is_like_random, messages_of, minimise_l1
+from .solvers import UNEVEN, basis_pursuit, is_like_random, messages_of
 from .systems import System
 from ..textbook.problem import Array, power
 
@@ -69,7 +69,7 @@ def is_sparse(fit: Fit) -> bool:
     cancel = np.sum(abs(fit.sizes * fit.columns.norms) ** 2) > 2 * np.sum(abs(fit.model.h) ** 2)
     return bool(np.quantile(fit.z2, 0.25) > outlier_level(fit.model.G.shape[1]) and not cancel)
 
-# %% ../../nbs/library/recovery/search.ipynb #2953a590
+# %% ../../nbs/library/recovery/search.ipynb #248826c2
 L1_STEPS = 300  # on pictures and in tomography, ten times as many gained nothing
 MAX_ROUNDS = 120  # of stepwise regression: its slow ones, and enough to halve the level down to rounding
 
@@ -88,7 +88,7 @@ class Search:
 
     @cached_property
     def by_l1(self) -> Array:
-        return minimise_l1(self.empty, self.at_most(L1_STEPS))
+        return basis_pursuit(self.empty, self.at_most(L1_STEPS))
 
     def by_solvers(self) -> Iterator[Array]:
         """The samples that message passing calls damaged, and then those of ℓ1."""

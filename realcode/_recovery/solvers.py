@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['UNEVEN', 'TESTED_COLUMNS', 'AMP_STEPS', 'STALL', 'overlaps_of', 'is_incoherent', 'is_like_random', 'messages_of',
-           'minimise_l1']
+           'basis_pursuit']
 
 # %% ../../nbs/library/recovery/solvers.ipynb #936a47ef
 from collections.abc import Iterator
@@ -68,11 +68,11 @@ def messages_of(system: System, h: Array, noise: float | None, request: Request)
     posterior, holds = posterior_of(system, h, noise, prior, request)
     return decoded, posterior if holds else None, steps + posterior.summary.steps
 
-# %% ../../nbs/library/recovery/solvers.ipynb #318b63b8
+# %% ../../nbs/library/recovery/solvers.ipynb #fecc3eb4
 STALL = 1e-6  # spgl1 raises its limit on the norm when a step gains less; at its own 1e-4 it overshoots, by up to 1 dB
 
 
-def minimise_l1(empty: Fit, steps: int) -> Array:
+def basis_pursuit(empty: Fit, steps: int) -> Array:
     """Basis pursuit, to within the noise on h that shows in the `empty` fit, which has no gross errors."""
     model = empty.model
     P, m = model.G.shape

@@ -16,7 +16,7 @@ from .segments import encode_segment, energy_in, left_out
 from .sources import HOPS, MOST_SQUEEZED, Sound, Source
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/source/encoder.ipynb #12e711ea
+# %% ../../nbs/library/source/encoder.ipynb #c8570e69
 EXCERPTS, EXCERPT = 8, 8 * HOPS[-1]  # of a sound, from which its hop is chosen: eight of the longest blocks each
 
 
@@ -34,7 +34,7 @@ class Encoder:
             self.source = replace(source, hop=self.best_hop(source))
         self.made, self.waiting = 0, np.zeros(0)  # the segments so far, and their values that were not yet taken
         self.energy = self.left_out = 0.0  # of those segments
-        self.first_map = self.make_segment().pack()
+        self.first_map = self.make_segment().packed
 
     def rows(self, span: range) -> Array:
         width = self.source.width

@@ -2,19 +2,19 @@
 
 # %% auto #0
 __all__ = ['SHARES', 'LABEL', 'WORDS', 'map_bytes', 'order_of', 'overhead', 'gains_of', 'encode_segment', 'energy_in', 'left_out',
-           'directions', 'Segment', 'read_map', 'link_error', 'decode_segment']
+           'Segment', 'read_map', 'link_error', 'decode_segment']
 
-# %% ../../nbs/library/source/segments.ipynb #28cbd53f
+# %% ../../nbs/library/source/segments.ipynb #f0017034
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._matrices.fast_checks import random_signs, shuffled
-from .accumulator import SIGNS_A_BYTE, guesses, to_signs
+from .accumulator import SIGNS_A_BYTE, accumulated, first_body, guesses, sealed
 from .channels import Scaling, principal_axes, rotate
-from .maps import CHECK, PRECISION, Map, Tiling, best_map, is_sealed, longest_preamble, seal
-from .mixing import Estimate, Mixer, Variances, estimate
+from .maps import CHECK, Map, Tiling, best_map, longest_preamble
+from .mixing import PRECISION, Estimate, Mixer, directions, estimate
 from ..textbook.problem import Array
 
 # %% ../../nbs/library/source/segments.ipynb #0f7bd205
@@ -41,14 +41,14 @@ def gains_of(chart: Map, count: int) -> Array:
     """For each grade, such that so many mixed values have the power 1."""
     return np.asarray(np.sqrt(count / (chart.counts[1:] @ chart.sizes[1:] or 1) / chart.sizes))
 
-# %% ../../nbs/library/source/segments.ipynb #d196a6f8
+# %% ../../nbs/library/source/segments.ipynb #0c80a2a9
 def encode_segment(bands: Sequence[Array], tiling: Tiling, scaling: Scaling, count: int) -> tuple[Array, Map]:
     """So many values for these bands, which are changed."""
     rotate(bands, axes := principal_axes(bands))
     lengths = map_bytes(count)
 
     def label_for(chart: Map) -> int:
-        return int(np.searchsorted(lengths, len(chart.pack()) + CHECK))
+        return int(np.searchsorted(lengths, len(chart.packed) + CHECK))
 
     def fits(chart: Map) -> bool:
         room = count - LABEL - chart.counts[1:].sum()
@@ -59,11 +59,12 @@ def encode_segment(bands: Sequence[Array], tiling: Tiling, scaling: Scaling, cou
     of_label, of_map, of_rest = np.split(order_of(count), [LABEL, LABEL + SIGNS_A_BYTE * lengths[label]])
     gains, pairs = gains_of(chart, len(of_rest)), zip(bands, tiling.spread(chart.grades), strict=True)
     scaled = np.concatenate([band[grades > 0] * gains[grades[grades > 0]] for band, grades in pairs])
-    values[of_label], values[of_map] = WORDS[label], to_signs(seal(chart.pack(), lengths[label]))
+    values[of_label] = WORDS[label]
+    values[of_map] = accumulated(sealed(chart.packed.ljust(lengths[label] - CHECK, b"\0"), CHECK))
     values[of_rest] = Mixer(len(of_rest)).mix(scaled)
     return values, chart
 
-# %% ../../nbs/library/source/segments.ipynb #7aad293b
+# %% ../../nbs/library/source/segments.ipynb #88431d03
 def energy_in(chart: Map) -> float:
     return float(chart.counts @ chart.sizes**2)
 
@@ -71,11 +72,6 @@ def energy_in(chart: Map) -> float:
 def left_out(chart: Map) -> float:
     """The energy of the error over a perfect link."""
     return float(chart.counts[0] * chart.sizes[0] ** 2 + PRECISION**2 * energy_in(chart))
-
-
-def directions(errors: Array, counts: Array) -> float:
-    """The number of equal errors whose sum would vary as much."""
-    return max(float((counts @ errors) ** 2 / (counts @ errors**2 + 1e-300)), 1.0)
 
 
 class Segment(NamedTuple):
@@ -95,19 +91,17 @@ def read_map(values: Array, noises: Array, tiling: Tiling) -> tuple[Map, Array] 
     if not 0.5 < scores.max() / (np.sum(1 / noises[of_label]) or 1) < 2:  # the label's gain
         return None
     of_map, of_rest = np.split(order[LABEL:], [SIGNS_A_BYTE * map_bytes(len(values))[scores.argmax()]])
-    packet = next(filter(is_sealed, guesses(values[of_map], noises[of_map])), None)
-    chart = Map.unpack(packet[:-CHECK], tiling) if packet else None
+    body = first_body(guesses(values[of_map], noises[of_map]), CHECK)
+    chart = Map.unpack(body, tiling) if body else None
     if chart and chart.counts[1:].sum() <= len(of_rest) and np.isfinite(noises[of_rest]).any():
         return chart, of_rest
     return None
 
 
-def link_error(chart: Map, priors: Array, noises: Array, found: Estimate) -> tuple[float, float]:
+def link_error(chart: Map, priors: Array, found: Estimate) -> tuple[float, float]:
     """Its energy, and its directions, which are few if it is in a few coefficients, or comes from a few values."""
     errors, kept = (chart.sizes**2 * found.s / (priors + found.s))[1:], chart.counts[1:]
-    distinct = Variances.of(noises + PRECISION**2)
-    by_values = directions(1 / (1 + found.tau / distinct.values), distinct.counts)
-    return float(kept @ errors), min(directions(errors, kept), by_values)
+    return float(kept @ errors), min(directions(errors, kept), found.directions)
 
 
 def decode_segment(values: Array, noises: Array, tiling: Tiling) -> Segment | None:
@@ -125,4 +119,4 @@ def decode_segment(values: Array, noises: Array, tiling: Tiling) -> Segment | No
     for band, each, piece in zip(bands, by_band, pieces, strict=True):
         band[each > 0] = piece
     rotate(bands, chart.axes, is_back=True)
-    return Segment(chart, bands, *link_error(chart, priors, noises[places], found))
+    return Segment(chart, bands, *link_error(chart, priors, found))

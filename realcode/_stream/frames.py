@@ -4,7 +4,7 @@
 __all__ = ['SPACING', 'SYNC', 'LABELS', 'GRAIN', 'RATES', 'LOWEST', 'HIGHEST', 'SIGNS', 'SYNC_WORD', 'FILLER', 'CODEBOOK',
            'PLACES', 'LEGIBLE', 'BIT', 'FEW_FRAMES', 'SYNC_FILTER', 'Frame', 'Layout', 'pilot_places']
 
-# %% ../../nbs/library/stream/frames.ipynb #6d3633ce
+# %% ../../nbs/library/stream/frames.ipynb #1eba0b0a
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,8 +15,9 @@ import numpy as np
 from .._codes.codes import Code
 from .._matrices.fast_checks import random_signs
 from .._models.arguments import as_number
+from .._source.accumulator import as_signs
 from .levels import Levels, compress
-from .packets import Header, as_signs, pack_tag, tag_bits
+from .packets import Header, pack_tag, tag_bits
 from ..textbook.problem import Array, power
 
 # %% ../../nbs/library/stream/frames.ipynb #1129c79f

@@ -2,27 +2,22 @@
 
 # %% auto #0
 __all__ = ['WEAKEST', 'PLAIN', 'FITTED', 'DTYPES', 'BIG_ENDIAN', 'MOST_VALUES', 'SOUND', 'PICTURE', 'DEPTHS', 'HOP_OF_BYTE',
-           'SENSELESS', 'TAG_CHECK', 'as_signs', 'readings', 'sealed', 'unsealed', 'varint', 'next_varint',
-           'sound_note', 'sample_rate_in', 'Refused', 'Header', 'tag_bits', 'pack_tag', 'read_tag']
+           'SENSELESS', 'TAG_CHECK', 'readings', 'unsealed', 'varint', 'next_varint', 'sound_note', 'sample_rate_in',
+           'Refused', 'Header', 'tag_bits', 'pack_tag', 'read_tag']
 
-# %% ../../nbs/library/stream/packets.ipynb #fb54b739
+# %% ../../nbs/library/stream/packets.ipynb #f623f1eb
 import math
-import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from .._source.accumulator import as_signs, first_body, sealed
 from .._source.sources import HOPS, Picture, Sound, Source
 from .levels import BLOCKS, Levels
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/stream/packets.ipynb #bd898949
-def as_signs(packet: bytes) -> Array:
-    """The bits of a packet as ±1, the highest bit of each byte first."""
-    return 1.0 - 2.0 * np.unpackbits(np.frombuffer(packet, np.uint8))
-
-
+# %% ../../nbs/library/stream/packets.ipynb #ca2ef30a
 WEAKEST = 6  # bits to doubt: 64 readings, which use up 6 bits of a checksum
 
 
@@ -35,14 +30,9 @@ def readings(soft: Array) -> Iterator[bytes]:
         yield np.packbits(changed).tobytes()
 
 
-def sealed(body: bytes, size: int, seed: bytes = b"") -> bytes:
-    """`body`, and then the first `size` bytes of the CRC-32 of `seed` and `body`."""
-    return body + zlib.crc32(seed + body).to_bytes(4, "little")[:size]
-
-
 def unsealed(soft: Array, size: int, seed: bytes = b"") -> bytes | None:
     """The body of the packet in these soft bits, if any reading passes its checksum."""
-    return next((packet[:-size] for packet in readings(soft) if sealed(packet[:-size], size, seed) == packet), None)
+    return first_body(readings(soft), size, seed)
 
 # %% ../../nbs/library/stream/packets.ipynb #dbfee626
 PLAIN, FITTED = 1, 2  # the versions: of an array as it is, and of a picture or a sound that was fitted to a length

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['TRUSTED', 'FLOAT64_NOISE', 'FIRST_BITS', 'Heard', 'Part', 'open_frame', 'as_dtype']
 
-# %% ../../nbs/library/stream/parts.ipynb #7aadb6f2
+# %% ../../nbs/library/stream/parts.ipynb #2849ab2a
 import zlib
 from typing import Any, NamedTuple
 
@@ -11,12 +11,13 @@ import numpy as np
 
 from .._decoder.bound import carried, tail_factor
 from .._decoder.verdict import MAX_RELATIVE_ERROR
-from .._fits.chance import DOUBTFUL, RISK
+from .._fits.chance import RISK, SIGNIFICANT_Z2
+from .._source.mixing import directions
 from .frames import Layout
 from .packets import Header, read_tag, tag_bits
 from ..textbook.problem import Array, power
 
-# %% ../../nbs/library/stream/parts.ipynb #d54f0c23
+# %% ../../nbs/library/stream/parts.ipynb #3609c496
 TRUSTED = 0.01  # of the power: a bound this low needs no word from the decoder, since a stuck decode is worse
 
 
@@ -64,9 +65,8 @@ def open_frame(heard: Heard, layout: Layout) -> Part | None:
     noises = power((message[:bits] - signs).reshape(-1, 2).T) + FLOAT64_NOISE
     u = message[bits:][: (span.stop - span.start) * layout.parts].reshape(-1, layout.parts)
     weights = np.broadcast_to(levels.gains(len(u)) ** 2, u.shape)
-    directions = max(weights.sum() ** 2 / (np.sum(weights**2) + 1e-300), 1)
-    factor = tail_factor(directions, bits / 2 - 1, np.log(RISK))
-    worst = carried(factor * noises.max(), DOUBTFUL * noises.max() / float(signs @ signs))
+    factor = tail_factor(directions(weights), bits / 2 - 1, np.log(RISK))
+    worst = carried(factor * noises.max(), SIGNIFICANT_Z2 * noises.max() / float(signs @ signs))
     ok = worst <= (MAX_RELATIVE_ERROR if heard.at_floor else TRUSTED) or not weights.any()
     energies = noises.mean() * weights.sum(), worst * weights.sum()
     return Part(tag[0], zlib.crc32(signs.tobytes()), levels.expand(u), ok, noises.mean(), levels.exponent, *energies)

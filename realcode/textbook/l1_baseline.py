@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['soft_threshold_risk', 'donoho_tanner', 'radius', 'minimise_l1', 'reproject']
 
-# %% ../../nbs/06_l1_baseline.ipynb #536fd7df
+# %% ../../nbs/06_l1_baseline.ipynb #25f89b7b
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy.sparse import identity
 from scipy.sparse.linalg import aslinearoperator, lsqr
 from scipy.special import ndtr
 
-from .problem import Array
+from .problem import Array, power
 
 # %% ../../nbs/06_l1_baseline.ipynb #6393f9ef
 def soft_threshold_risk(theta: float, rho: float) -> float:
@@ -25,7 +25,7 @@ def donoho_tanner(rho: float) -> float:
     """The least α at which ℓ1 minimisation recovers a fraction ρ of errors when there is no background noise."""
     return min(float(minimize_scalar(soft_threshold_risk, args=(rho,), bounds=(0, 10), method="bounded").fun), 1.0)
 
-# %% ../../nbs/06_l1_baseline.ipynb #e9aa24da
+# %% ../../nbs/06_l1_baseline.ipynb #8e5b3509
 def radius(P: int, deviation: float) -> float:
     """A bound on the norm of P Gaussians of this standard deviation."""
     return float(deviation * np.sqrt(P + 2 * np.sqrt(2 * P)))
@@ -35,6 +35,7 @@ def minimise_l1(Q: Array, h: Array, deviation: float, variant: str = "socp", cos
     """The e of least Σ cost·|e| that fits h to within noise of this deviation, √ε. None if the solver fails."""
     import cvxpy as cp
 
+    unit = np.sqrt(power(h)) or 1.0
     e, residual = (cp.Variable(size, complex=np.iscomplexobj(h)) for size in Q.shape[::-1])
     if deviation == 0:
         near = residual == 0
@@ -43,13 +44,13 @@ def minimise_l1(Q: Array, h: Array, deviation: float, variant: str = "socp", cos
     else:
         near = cp.abs(Q.conj().T @ residual) <= 3 * np.linalg.norm(Q, axis=0)
     norm = cp.norm1(e) if cost is None else cost @ cp.abs(e)
-    problem = cp.Problem(cp.Minimize(norm), [Q @ e + deviation * residual == h, near])
+    problem = cp.Problem(cp.Minimize(norm), [Q @ e + deviation / unit * residual == h / unit, near])
     data, chain, inverse = problem.get_problem_data(cp.CLARABEL, solver_opts={})  # `solve` would warn of a failure
     solution = chain.invert(chain.solve_via_data(problem, data), inverse)
     if solution.status != cp.OPTIMAL:
         return None
     problem.unpack(solution)
-    return np.asarray(e.value)
+    return np.asarray(unit * e.value)
 
 # %% ../../nbs/06_l1_baseline.ipynb #ae18d3d1
 def reproject(Q: Any, h: Array, e: Array, support: Array, steps: int = 1000) -> Array:
