@@ -141,6 +141,21 @@ def test_threads_that_outlive_the_main_one_can_decode(run, first):
     assert late.split() == ["True", "False"] * 2
 
 
+def test_a_sweep_goes_on_if_the_main_thread_ends_during_a_trial(run):
+    program = """if True:
+        import threading
+        from realcode import sweep
+        has_begun = threading.Event()
+        def trial(rng):
+            has_begun.set()
+            threading.main_thread().join()
+            return {"done": 1}
+        threading.Thread(target=lambda: print(sweep(trial, [{}], 2, workers=1)[0].results["done"])).start()
+        has_begun.wait()
+    """
+    assert run("python", "-c", program) == "[1 1]\n"
+
+
 def test_it_runs_as_plain_python(run):
     program = """if True:
         import numpy as np, realcode as rc

@@ -367,6 +367,20 @@ def test_ctrl_c_during_the_imports_gives_no_traceback():
         assert "Traceback" not in process.stderr.read() and process.wait() == 130
 
 
+def test_the_command_stops_although_a_library_swallows_its_exit():
+    program = """if True:
+        import contextlib, signal, sys, time
+        from realcode._cli import command_line, program
+        def main():
+            with contextlib.suppress(SystemExit):
+                signal.raise_signal(signal.SIGTERM)
+            time.sleep(60)
+        command_line.main = main
+        sys.exit(program.script())
+    """
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 130
+
+
 def test_the_version_is_shown(run):
     assert run("realcode", "--version") == f"realcode {rc.__version__}\n"
 

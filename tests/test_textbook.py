@@ -232,3 +232,8 @@ def test_l1_works_in_any_unit(unit):
     Q, e = null_space(gaussian_checks(50, 100, rng))[1], CHANNEL.transmit(np.zeros(100), rng, exact=True)
     for variant in "socp", "lp":
         assert power(minimise_l1(Q, unit * Q @ e, unit * 1e-3, variant) / unit - e) < 1e-4
+
+
+def test_l1_takes_short_integers_and_lists():
+    for h in np.array([200, 0], "i2"), [200, 0]:
+        assert np.allclose(minimise_l1(np.array([[1, 0, 1], [0, 1, 1]]), h, 0), [200, 0, 0], atol=1e-3)

@@ -9,7 +9,7 @@ from .._link.demodulators import BandDemodulator, Demodulator
 from .._modem.modulator import BANDS
 from .._sync.carrier import MAX_CARRIER_OFFSET, MAX_DRIFT
 
-# %% ../../nbs/library/cli/diagnosis.ipynb #5a478273
+# %% ../../nbs/library/cli/diagnosis.ipynb #c9b89b40
 LOSSY = "The recording is in a lossy format, which acts as noise. Record as WAV or FLAC if you can."
 TOO_FAINT = "If one was sent, it may be too faint, or the microphone too far off."
 NARROW = "The recording has no treble. If the carrier had, send it with --band voice."
@@ -46,11 +46,8 @@ def causes(carrier: Carrier) -> list[str]:
     wide, voice = (
         max(each.loudest for each in tried if each.baseband.band == BANDS[name]) for name in ("wide", "voice")
     )
-    return [
-        TOO_FAINT,
-        *[NARROW] * (wide < voice),
-        *lossy,
-    ]  # the wide band's filter has its lower edge in the voice band
+    is_narrow = wide < voice  # the wide band's filter has its lower edge in the voice band
+    return [TOO_FAINT, *[NARROW] * is_narrow, *lossy]
 
 
 def remarks(carrier: Carrier, used: Demodulator) -> list[str]:

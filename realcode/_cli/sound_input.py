@@ -133,7 +133,7 @@ def by_ffmpeg(
             sound = spooled(pieces, scratch, sample_rate, len(first.layout.channels), depth)
             return sound._replace(caveats=tuple(dict.fromkeys(faults)), is_lossy=not decoder.codec.lossless)
 
-# %% ../../nbs/library/cli/sound_input.ipynb #9de2da33
+# %% ../../nbs/library/cli/sound_input.ipynb #28c8b272
 WAVES = "WAV", "WAVEX", "RF64"
 CHUNKED = *WAVES, "AIFF", "AU", "CAF"
 PLAIN_SAMPLES = *DEPTHS, "ULAW", "ALAW"
@@ -143,15 +143,15 @@ PAST_THE_END = "The file goes on past the end that its header states, and the re
 
 
 def has_unstated_samples(path: Path) -> bool:
+    """In a chunked file of plain samples."""
     with (
         suppress(soundfile.SoundFileError),
         path.open("rb", buffering=0) as file,
         soundfile.SoundFile(os.dup(file.fileno())) as sound,  # the two share a position
     ):
-        if sound.format in CHUNKED and sound.subtype in PLAIN_SAMPLES:
-            sound.seek(0, soundfile.SEEK_END)
-            rest = file.read(SCRAP).removeprefix(b"\0")  # a chunk is padded to an even length
-            return len(rest) >= SCRAP - 1 and not re.match(rb"[A-Za-z(][\w ]{2}", rest)
+        sound.seek(0, soundfile.SEEK_END)
+        rest = file.read(SCRAP).removeprefix(b"\0")  # a chunk is padded to an even length
+        return len(rest) >= SCRAP - 1 and not re.match(rb"[A-Za-z(][\w ]{2}", rest)
     return False
 
 
@@ -162,7 +162,7 @@ def with_notice(sound: Contents, file: Any, is_unfinished: bool) -> Contents:
     has_length = file.frames < UNKNOWN_LENGTH and not file.subtype.startswith("MPEG")  # whose length is a guess
     return sound.with_caveat(PARTLY_DAMAGED) if has_length and sound.shape[0] < file.frames else sound
 
-# %% ../../nbs/library/cli/sound_input.ipynb #2b969752
+# %% ../../nbs/library/cli/sound_input.ipynb #5081c4d0
 def is_chained(path: Path) -> bool:
     """Whether an Ogg file has a second page that begins a sound."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
@@ -184,7 +184,7 @@ def read_sound(path: Path, scratch: Path, whole: bool) -> Contents | None:
         return by_ffmpeg(path, scratch, whole)
     with file:
         depth = file.subtype if file.subtype in DEPTHS else "PCM_16"
-        is_unfinished = has_unstated_samples(path)
+        is_unfinished = file.format in CHUNKED and file.subtype in PLAIN_SAMPLES and has_unstated_samples(path)
         is_recorded_wave = not whole and file.format in WAVES
         to_the_end = is_unfinished and (not file.frames or is_recorded_wave)
         if to_the_end or is_for_ffmpeg(file, path):

@@ -131,13 +131,11 @@ class Equaliser:
         self.sent = self.coded + (1 - faults.weights) * (symbols - self.coded)
         return symbols
 
-# %% ../../nbs/library/equaliser/equaliser.ipynb #097fdf6d
+# %% ../../nbs/library/equaliser/equaliser.ipynb #1f0e650c
 MOST_ROUNDS = 100
 SLOWING = 1 / 40  # of the step, in each round
 LEAST_STEP = 0.5  # with steps of 0.8 throughout, a measured seminar room loses 5 dB
-SETTLED_DECIBELS = (
-    1.4  # dB, if every symbol were a pilot or a check. Waiting for a quarter of it wins 0.1 dB on a cable.
-)
+SETTLED_DECIBELS = 1.4  # if every symbol were a pilot or a check. Waiting for a quarter of it wins 0.1 dB on a cable.
 LOOK_BACK = 1 / 8  # we look back over this share of the rounds,
 TAPS_A_ROUND = 300  # and over one more round for so many taps
 RUNAWAY_NOISE = 10.0  # times a frame's least noise

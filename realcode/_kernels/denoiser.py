@@ -13,9 +13,9 @@ import numpy as np
 from .compiling import compiled
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/kernels/denoiser.ipynb #7284218d
+# %% ../../nbs/library/kernels/denoiser.ipynb #281fa1ba
 f32 = np.float32
-BITS_A_NAT = 1 / np.log(2)  # in a nat
+BITS_A_NAT = 1 / np.log(2)
 MIN_EXPONENT = -43  # of two, about 1e-13; products of much smaller weights would be subnormal, and slow
 TAYLOR = tuple(f32(np.log(2) ** k / factorial(k)) for k in range(5))
 

@@ -100,7 +100,7 @@ def on_threads(threads: int) -> Iterator[Spread]:
         finally:
             stop.set()
 
-# %% ../../nbs/library/kernels/threads.ipynb #97f6ed13
+# %% ../../nbs/library/kernels/threads.ipynb #a3a3fdb2
 _blas_lock = threading.Lock()
 _blas_limit = ExitStack()
 _blas_users = 0
@@ -110,15 +110,14 @@ _blas_users = 0
 def _kept_limit() -> Iterator[None]:
     """A limit on BLAS that any thread may end."""
     with ExitStack() as limit, ExitStack() as keeping:
-
-        def set_limit() -> None:
-            limit.enter_context(threadpool_limits(1))
-
-        with suppress(RuntimeError):  # the main thread has ended, so there can be no keeper
+        keeper = None
+        with suppress(RuntimeError):  # no executor works once the main thread has ended
             keeper = keeping.enter_context(futures.ThreadPoolExecutor(1))
-            keeper.submit(set_limit).result()
-            keeping.callback(lambda: keeper.submit(limit.close).result())  # lift it, before the keeper goes
+            keeper.submit(lambda: limit.enter_context(threadpool_limits(1))).result()
         yield
+        with suppress(RuntimeError):  # it may have ended meanwhile, and then this thread lifts the limit
+            if keeper:
+                keeper.submit(limit.close).result()
 
 
 @contextmanager

@@ -153,7 +153,7 @@ def open_log(path: Path, header: dict[str, Any]) -> Log:
             file.write(b"\n")
     return log
 
-# %% ../../nbs/library/lab/sweeps.ipynb #8297b163
+# %% ../../nbs/library/lab/sweeps.ipynb #3379cf53
 Job: TypeAlias = tuple[str, int]  # a setting and a trial's index
 
 
@@ -185,7 +185,7 @@ def on_this_machine(
 
 
 def on_cluster(client: Any, trial: Trial, seed: int, jobs: list[Job]) -> Iterator[tuple[str, int, dict[str, Any]]]:
-    """Run the jobs on a Dask cluster, and yield each as it ends. After a failure, only those under way are finished."""
+    """Run the jobs on a Dask cluster, and yield each as it ends. After a failure, only the backlog is finished."""
     from distributed import KilledWorker, as_completed
 
     running, waiting, names = as_completed(loop=client.loop), deque(jobs), dict[Any, Job]()
@@ -244,7 +244,7 @@ def load_sweep(path: str | os.PathLike[str]) -> list[SweepPoint]:
         if trials
     ]
 
-# %% ../../nbs/library/lab/sweeps.ipynb #2592e5fc
+# %% ../../nbs/library/lab/sweeps.ipynb #46bc601e
 def sweep(
     trial: Trial,
     settings: Iterable[Mapping[str, Any]],
@@ -260,8 +260,8 @@ def sweep(
 
     A trial returns a dict of numbers. Each has its own generator, so results do not depend on where it ran.
     `workers` is the number of processes: -1 is one for each core, and -2 one fewer. A Dask `client` replaces them.
-    With `path`, every trial is saved as it ends,
-    and the same call later runs only what is missing.
+    With `path`, every trial is saved as it ends, and the same call later runs only what is missing.
+    `progress` shows a bar, in a terminal or a notebook.
 
     >>> [point] = sweep(lambda rng, p: {"won": rng.random() < p}, [{"p": 0.5}], 20, workers=1, progress=False)
     >>> point.results["won"].shape

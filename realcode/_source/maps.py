@@ -59,7 +59,7 @@ class Tiling:
         grids = (grid.repeat(self.tile[0], 1).repeat(self.tile[1], 2) for grid in self.by_band(tiles))
         return [grid[:, :rows, :columns] for grid, (rows, columns) in zip(grids, self.shapes, strict=True)]
 
-# %% ../../nbs/library/source/maps.ipynb #54b926d2
+# %% ../../nbs/library/source/maps.ipynb #22ff7eaa
 CHECK = 4  # bytes
 EXPONENTS = range(-1073, 1025)  # of float64
 SMALLEST = 2.0**-60  # RMS, so that a grade of zeros has a logarithm
@@ -113,7 +113,7 @@ class Map:
 def longest_preamble(channels: int) -> int:
     """The bytes that a map may take, if it leaves everything out."""
     scaling, axes, sizes = 2 + 4 * channels, GROUP_WIDTH * channels, 1 + 2 * (TOP_GRADE + 1)
-    return scaling + axes + sizes + 2 * OPEN_BYTES + CHECK  # empty planes take under a window, and the end takes one
+    return scaling + axes + sizes + 2 * OPEN_BYTES + CHECK  # empty planes, and the end, each take so many
 
 # %% ../../nbs/library/source/maps.ipynb #eed51969
 GRADE_RATIO = 4.0  # between grades

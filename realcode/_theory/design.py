@@ -150,8 +150,8 @@ def search(task: Task, margin_for: Callable[[Coupling | None], float]) -> tuple[
         untried = [c for c in neighbours(best, 1 - rate) if c not in tried] if best else []
     return (rate, best) if rate > plain else (plain, None)
 
-# %% ../../nbs/library/theory/design.ipynb #4ad5bd5c
-MARGINS = {"plain": (-0.04, 0.65, 0.99), "coupled": (0.27, -0.58, 0.88)}  # β₁, β₂ and β₃
+# %% ../../nbs/library/theory/design.ipynb #eacccc84
+MARGINS = {"plain": (-0.04, 0.68, 0.99), "coupled": (0.26, -0.56, 0.87)}  # β₁, β₂ and β₃
 OPTIMISM = 0.3  # standard deviations more for every chain; without them, trial designs failed twice too often
 CAUTION = 100  # a chain gets one more standard deviation if its blocks hold this many values, and less if more
 

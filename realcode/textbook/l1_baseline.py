@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['soft_threshold_risk', 'donoho_tanner', 'radius', 'minimise_l1', 'reproject']
 
-# %% ../../nbs/06_l1_baseline.ipynb #25f89b7b
+# %% ../../nbs/06_l1_baseline.ipynb #dfaa11b2
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy.sparse import identity
 from scipy.sparse.linalg import aslinearoperator, lsqr
 from scipy.special import ndtr
 
-from .problem import Array, power
+from .problem import Array
 
 # %% ../../nbs/06_l1_baseline.ipynb #6393f9ef
 def soft_threshold_risk(theta: float, rho: float) -> float:
@@ -25,7 +25,7 @@ def donoho_tanner(rho: float) -> float:
     """The least α at which ℓ1 minimisation recovers a fraction ρ of errors when there is no background noise."""
     return min(float(minimize_scalar(soft_threshold_risk, args=(rho,), bounds=(0, 10), method="bounded").fun), 1.0)
 
-# %% ../../nbs/06_l1_baseline.ipynb #8e5b3509
+# %% ../../nbs/06_l1_baseline.ipynb #39920a2c
 def radius(P: int, deviation: float) -> float:
     """A bound on the norm of P Gaussians of this standard deviation."""
     return float(deviation * np.sqrt(P + 2 * np.sqrt(2 * P)))
@@ -35,7 +35,7 @@ def minimise_l1(Q: Array, h: Array, deviation: float, variant: str = "socp", cos
     """The e of least Σ cost·|e| that fits h to within noise of this deviation, √ε. None if the solver fails."""
     import cvxpy as cp
 
-    unit = np.sqrt(power(h)) or 1.0
+    unit = np.linalg.norm(h) / np.sqrt(len(h)) or 1.0
     e, residual = (cp.Variable(size, complex=np.iscomplexobj(h)) for size in Q.shape[::-1])
     if deviation == 0:
         near = residual == 0
