@@ -188,8 +188,8 @@ def test_refusals_name_the_cause_and_write_nothing(command):
     before = {path: path.read_bytes() for path in Path().iterdir()}
     for arguments, cause in [
         ("protect missing.wav -o x.wav", "No such file"),
-        ("protect notes.txt -o x.wav", "not a sound, a .npy file, or a picture"),
-        ("protect empty.wav -o x.wav", "not a sound"),
+        ("protect notes.txt -o x.wav", "not a sound, a .npy file or a picture"),
+        ("protect empty.wav -o x.wav", "it is empty"),
         ("protect nan.npy -o sent.wav", "nan at [0, 1]"),
         ("protect pickle.npy -o x.wav", "not plain numbers"),
         ("protect text.npy -o x.wav", "must hold numbers"),

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+import zlib
 from functools import partial
 from pathlib import Path
 
@@ -17,10 +18,11 @@ import pytest
 import soundfile
 from conftest import ROOT, SPEECH
 from links import snr
-from PIL import Image
+from PIL import Image, TiffImagePlugin
 
 import realcode as rc
 from realcode._cli.reporting import progress_bar
+from realcode._cli.sound_input import by_ffmpeg, has_unstated_samples, read_sound
 
 SCRIPT = Path(sys.executable).with_name("realcode")
 speech = soundfile.read(SPEECH)[0][8000:40_000]
@@ -97,6 +99,36 @@ def test_a_header_that_states_too_little_gets_a_notice(command, kind):
     assert "its header states" in carry(command, "stale", "b.wav") and "header" not in carry(command, "long", "b.wav")
 
 
+@pytest.mark.parametrize("subtype", ["ULAW", "PCM_U8", "PCM_16"])
+def test_samples_are_not_taken_for_a_chunk(subtype, tmp_path):
+    soundfile.write(path := tmp_path / "a.wav", speech, 16_000, subtype)
+    whole = path.read_bytes()
+    start = whole.index(b"data") + 8
+    for size in range(0, 30_000, 100):
+        path.write_bytes(whole[: start - 4] + size.to_bytes(4, "little") + whole[start:])
+        assert has_unstated_samples(path)
+
+
+@pytest.mark.parametrize("kind, subtype", [("WAV", "PCM_16"), ("AIFF", "PCM_16"), ("WAV", "IMA_ADPCM")])
+def test_sound_after_the_end_gets_a_notice_and_a_chunk_does_not(kind, subtype, tmp_path):
+    soundfile.write(path := tmp_path / "a", speech, 16_000, subtype, format=kind)
+    whole, chunk = path.read_bytes(), b"id3 " + (5000).to_bytes(4, "little" if kind == "WAV" else "big") + 5000 * b"x"
+    for rest, notices in (whole, 1), (whole[5000:], 1), (chunk, 0):
+        path.write_bytes(whole + rest)
+        assert len(read_sound(path, tmp_path / "scratch", True).caveats) == notices
+
+
+def test_a_failed_restore_says_what_was_not_read(command):
+    soundfile.write("short.aiff", np.zeros(1000), 48_000)
+    soundfile.write("a.aiff", rc.modulate(rc.protect([1, 2])), 48_000)
+    head = Path("short.aiff").read_bytes()[:-2000]
+    Path("a.aiff").write_bytes(head + Path("a.aiff").read_bytes()[len(head) :])
+    Path("nothing").touch()
+    for name, cause in ("a.aiff", "its header states"), ("nothing", "it is empty"):
+        status, text = command("restore", name, "-o", "b.npy")
+        assert status == 1 and cause in text
+
+
 def test_a_recording_is_read_past_a_stale_size_of_its_data(command):
     soundfile.write("a.wav", np.pad(rc.modulate(rc.protect([1, 2])), (48_000, 0)), 48_000)
     whole = Path("a.wav").read_bytes()
@@ -144,12 +176,19 @@ def test_a_mov_keeps_its_depth(command, codec):
     assert snr(soundfile.read("b.wav")[0], faint) > (55 if "24" in codec else 100)
 
 
-def test_surround_in_vorbis_comes_back_in_the_order_of_a_wav(command):
-    left, centre, right, back_left, back_right, bass = tones = 100, 700, 400, 1000, 1300, 50  # as Vorbis stores them
-    soundfile.write("a.ogg", 0.2 * np.sin(2 * np.pi * np.outer(np.arange(16_000) / 16_000, tones)), 16_000)
-    carry(command, "a.ogg", "b.wav")
-    found = abs(np.fft.rfft(soundfile.read("b.wav")[0], 16_000, axis=0)).argmax(axis=0)
-    assert found.tolist() == [left, right, centre, bass, back_left, back_right]
+@pytest.mark.parametrize("channels", range(3, 10))
+def test_surround_in_vorbis_is_whole_and_in_the_order_of_a_wav(channels, tmp_path):
+    tones = 200 * np.arange(1, channels + 1)
+    soundfile.write(path := tmp_path / "a.ogg", 0.2 * np.sin(np.outer(np.arange(8000) * np.pi / 4000, tones)), 8000)
+    ours, theirs = read_sound(path, tmp_path / "a", True), by_ffmpeg(path, tmp_path / "b", True)
+    assert ours.shape == (8000, channels) and not ours.caveats
+    assert np.allclose(ours.samples[:5000], theirs.samples[:5000], atol=1e-4)
+
+
+def test_deep_alac_keeps_its_depth(command):
+    soundfile.write("a.caf", faint := 1e-3 * speech, 16_000, "ALAC_24")
+    carry(command, "a.caf", "b.wav")
+    assert snr(soundfile.read("b.wav")[0], faint) > 50
 
 
 def test_an_odd_number_of_bytes_fits_an_aiff(command):
@@ -178,6 +217,30 @@ def test_a_tiff_comes_back_as_it_is_seen(command):
     Path("a.tif").write_bytes(Path("a.tif").read_bytes().replace(black_is_zero, white_is_zero))
     carry(command, "a.tif", "b.png")
     assert np.array_equal(Image.open("b.png"), 65_535 - pixels)
+
+
+def tiff(pixels, has_planes=False, is_compressed=False):
+    """Of one row, as Pillow could not write it. `pixels` has the shape (columns, channels)."""
+    order, (columns, channels) = ">" if pixels.dtype.byteorder == ">" else "<", pixels.shape
+    strip = zlib.compress(pixels.tobytes()) if is_compressed else pixels.tobytes()
+    tags = TiffImagePlugin.ImageFileDirectory_v2(prefix=(prefix := b"MM" if order == ">" else b"II"))
+    tags.update({256: columns, 257: 1, 258: (8 * pixels.itemsize,) * channels, 259: 8 if is_compressed else 1})
+    tags.update({262: 1 + (channels > 2), 273: 0, 277: channels, 279: len(strip), 284: 1 + has_planes})
+    tags.update({339: " uif".index(pixels.dtype.kind)} | ({338: 2} if channels == 2 else {}))
+    return prefix + struct.pack(f"{order}HI", 42, 8) + tags.tobytes(8) + strip
+
+
+@pytest.mark.parametrize(
+    "dtype, channels, has_planes, is_compressed",
+    [("i1", 1, False, False), (">f4", 1, False, True), ("<u2", 3, True, False), ("u1", 2, True, True)],
+)
+def test_a_tiff_that_pillow_would_misread_is_refused(command, dtype, channels, has_planes, is_compressed):
+    Path("a.tif").write_bytes(tiff(np.full((4, channels), 100, dtype), has_planes, is_compressed))
+    status, text = command("protect", "a.tif", "-o", "c.npy")
+    assert status == 1 and "misreads a TIFF" in text
+    Path("a.tif").write_bytes(tiff(np.full((4, 1), 100, ">f4")))
+    carry(command, "a.tif", "b.npy")
+    assert np.allclose(np.load("b.npy"), 100)
 
 
 def test_a_heic_photo_is_read_upright(command):

@@ -25,11 +25,12 @@ from .._modem.tape import Tape
 from .._stream.packets import sample_rate_in
 from ..textbook.problem import Array
 
-# %% ../../nbs/library/cli/carriers.ipynb #616fe4d6
+# %% ../../nbs/library/cli/carriers.ipynb #c8f84a7c
 class Carrier(NamedTuple):
     demodulators: Sequence[Demodulator]
     length: int | None  # in samples, unless it is live
     is_lossy: bool = False
+    caveats: tuple[str, ...] = ()  # what was left out in reading it
 
 
 def stored(contents: Contents) -> Carrier:
@@ -44,7 +45,7 @@ def stored(contents: Contents) -> Carrier:
     if not contents.note and not tape.is_complex:
         return Carrier([BareDemodulator(tape)], len(samples))
     sample_rate = sample_rate_in(contents.note) if contents.note else SAMPLE_RATE
-    return Carrier(demodulators_for(tape, sample_rate), len(samples) // channels, contents.is_lossy)
+    return Carrier(demodulators_for(tape, sample_rate), len(samples) // channels, contents.is_lossy, contents.caveats)
 
 # %% ../../nbs/library/cli/carriers.ipynb #55082325
 RAW, BASEBAND = ".cf32", "iq"  # the suffix and the band of raw complex64

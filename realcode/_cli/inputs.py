@@ -60,10 +60,10 @@ def read_array(path: Path) -> Contents:
         return contents.with_caveat(caveat)
     return contents
 
-# %% ../../nbs/library/cli/inputs.ipynb #65561526
+# %% ../../nbs/library/cli/inputs.ipynb #d9d5c7c1
 def read_pixels(path: Path, name: str) -> Contents:
     """A picture. One of 32 bits has no white, and so keeps its own numbers."""
-    with opened(path, name, f"a sound, a .npy file, or a picture that can be read as {KNOWN}") as file:
+    with opened(path, name, f"a sound, a .npy file or a picture in {KNOWN}") as file:
         caveats = []
         is_deep = re.search(r";16[BLN]", str(file.tile)) or file.info.get("bit_depth", 8) > 8
         if file.mode[0] not in "IF" and is_deep:
@@ -81,7 +81,7 @@ def read_pixels(path: Path, name: str) -> Contents:
             pixels = (planes_of(file) * 65535).round().astype(np.uint16)
     return Contents(pixels.ravel(), pixels.shape, pixels.dtype, PICTURE, tuple(caveats))
 
-# %% ../../nbs/library/cli/inputs.ipynb #ab237ee2
+# %% ../../nbs/library/cli/inputs.ipynb #083e41fb
 STANDARD = "-"  # the name of standard input and output
 
 
@@ -107,9 +107,11 @@ def copy_of_pipe(pipe: Any, folder: Path) -> Path:
 def read_samples(path: Path, name: str, folder: Path, whole: bool) -> Contents | None:
     """An array or a sound, if the file is either. `folder` is for scratch files."""
     with path.open("rb") as file:
-        is_array = file.read(6) == b"\x93NUMPY"
+        start = file.read(6)
+    if not start:
+        raise ValueError(f"cannot read {name}: it is empty")
     try:
-        return read_array(path) if is_array else read_sound(path, folder / "sound", whole)
+        return read_array(path) if start == b"\x93NUMPY" else read_sound(path, folder / "sound", whole)
     except ValueError as error:
         raise ValueError(f"cannot read {name}: {error}") from None
 

@@ -25,7 +25,7 @@ from .._link.receiver import NoStream, Receiver, every_stream, first_stream, no_
 from .._link.search import Lock
 from .._stream.packets import Header
 
-# %% ../../nbs/library/cli/restoring.ipynb #9ad34ef0
+# %% ../../nbs/library/cli/restoring.ipynb #00d1e346
 class OnDisk(Assembly):
     """A stream that is assembled in scratch files, which go when this does."""
 
@@ -44,7 +44,8 @@ class OnDisk(Assembly):
         header, parts = self.layout.header, self.data()
         writing_loss = write_file(draft, self.values, header)
         lines = [f"Wrote {output}: {describe(header)}", *outcome(parts, self.frames, header, writing_loss)]
-        return lines + remarks(carrier, self.demodulator) + [LOSSY] * (carrier.is_lossy and not self.is_whole)
+        excuses = [] if self.is_whole else [*carrier.caveats, *[LOSSY] * carrier.is_lossy]
+        return lines + remarks(carrier, self.demodulator) + excuses
 
 
 def check_format(suffix: str, header: Header) -> None:
@@ -64,7 +65,7 @@ def listening(source: str, band: str | None, folder: Path) -> Iterator[tuple[Car
         try:
             yield carrier, Receiver(carrier.demodulators, lambda time: length and progress(time / length))
         except NoStream as failure:
-            raise NoStream(" ".join([f"{failure}.", *causes(carrier)])) from None
+            raise NoStream(" ".join([f"{failure}.", *carrier.caveats, *causes(carrier)])) from None
 
 # %% ../../nbs/library/cli/restoring.ipynb #bcc9e813
 ANOTHER = "The carrier also holds another stream, which was left out. To restore each, say --all."

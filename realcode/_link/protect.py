@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['protect', 'restore']
 
-# %% ../../nbs/library/link/protect.ipynb #848a2220
+# %% ../../nbs/library/link/protect.ipynb #54251bcc
 import warnings
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .assembly import InMemory, Restored
 from .demodulators import BareDemodulator, demodulators_for
-from .receiver import Receiver, first_stream
+from .receiver import NoStream, Receiver, first_stream
 from .._models.arguments import as_array, as_number
 from .._modem.modulator import SAMPLE_RATE
 from .._modem.tape import Tape
@@ -38,7 +38,7 @@ def protect(data: ArrayLike, rate: float = 0.75, *, kind: str = "array", length:
     layout, frames, _ = encode_all(lambda span: array.flat[span], array.shape, array.dtype, rate, b"", kind, length)
     return np.fromiter(frames, np.dtype((complex, layout.frame.length)), layout.total).view(float).ravel()
 
-# %% ../../nbs/library/link/protect.ipynb #8e86f5ce
+# %% ../../nbs/library/link/protect.ipynb #ddc46a0f
 def restore(stream: ArrayLike, *, tolerance: float | None = None) -> Restored:
     """The array that `protect` put in a stream.
 
@@ -55,7 +55,10 @@ def restore(stream: ArrayLike, *, tolerance: float | None = None) -> Restored:
         as_number("tolerance", tolerance, 0)
     tape = Tape(samples.reshape(-1))
     receiver = Receiver(demodulators_for(tape, SAMPLE_RATE) if tape.is_complex else [BareDemodulator(tape)])
-    first, has_more = first_stream(receiver, lambda lock: InMemory(lock.layout, tolerance), samples.size)
+    try:
+        first, has_more = first_stream(receiver, lambda lock: InMemory(lock.layout, tolerance), samples.size)
+    except NoStream as failure:
+        raise NoStream(f"{failure}; if these samples are sound from `modulate`, give them to `receive`") from None
     if has_more:
         warnings.warn("the samples hold another stream, which was left out; cut them apart to restore it", stacklevel=2)
     return first.restored()
