@@ -10,13 +10,13 @@ from math import ceil
 
 import numpy as np
 
-from .._equaliser.equaliser import ProgressCallback, Room
+from .._equaliser.equaliser import ProgressCallback, Room, no_progress
 from .assembly import Assembly
 from .demodulators import Demodulator
 from .search import Lock
 from .._source.accumulator import as_signs
 from .._stream.packets import Header, Refused
-from .._stream.parts import Heard
+from .._stream.parts import Heard, open_frame
 from .._sync.detections import APART, Detection, with_gaps_filled
 from ..textbook.problem import power
 
@@ -150,11 +150,19 @@ class Follower:
         def progress(share: float) -> None:  # the scan counted for the first half
             self.progress(start + span * (1 + share) / 2)
 
+        if tagged := self.take_all(demodulator, found, progress):
+            inner = {slot: each for slot, each in found.items() if min(tagged) <= slot <= max(tagged)}
+            if len(inner) < len(found):
+                self.take_all(demodulator, inner, no_progress)
+
+    def take_all(self, demodulator: Demodulator, found: dict[int, Detection], progress: ProgressCallback) -> list[int]:
+        """Decode these frames together, and add them to the stream. Return the slots whose tags were read."""
         frames = demodulator.decode(list(found.values()), self.frame, progress, self.rooms[demodulator])
         for (slot, detection), heard in zip(found.items(), frames, strict=True):
             if not self.take(slot, detection, heard) and slot > 0:
                 self.has_strayed = True
                 break
+        return [slot for slot, heard in zip(found, frames, strict=True) if open_frame(heard, self.stream.layout)]
 
     def take(self, slot: int, detection: Detection, heard: Heard) -> bool:
         """Add a frame to the stream. False if it is of another stream, or of another copy of this one."""
