@@ -448,7 +448,10 @@ def test_the_version_is_shown(run):
     assert run("realcode", "--version") == f"realcode {rc.__version__}\n"
 
 
-def test_no_progress_bar_goes_into_a_file(capsys):
+@pytest.mark.parametrize("is_closed", [False, True])
+def test_no_progress_bar_goes_into_a_file_or_a_closed_stream(capsys, monkeypatch, is_closed):
+    if is_closed:
+        monkeypatch.setattr(sys, "stderr", None)
     with progress_bar("Working") as progress:
         time.sleep(1.1)
         progress(0.5)

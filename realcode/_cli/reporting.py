@@ -6,6 +6,7 @@ __all__ = ['MOST_PLACES', 'NOTICEABLE', 'NO_MAP', 'progress_bar', 'say', 'descri
 
 # %% ../../nbs/library/cli/reporting.ipynb #2817b0c9
 import math
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
@@ -25,7 +26,8 @@ from ..textbook.problem import Array
 def progress_bar(work: str) -> Iterator[ProgressCallback]:
     """A function to tell the share that is done. The bar appears only in a terminal, if the work is long."""
     form = "{l_bar}{bar}| {elapsed}<{remaining}"
-    with tqdm(total=1.0, desc=work, delay=1, leave=False, bar_format=form, disable=None) as bar:
+    is_watched = sys.stderr and sys.stderr.isatty()
+    with tqdm(total=1.0, desc=work, delay=1, leave=False, bar_format=form, disable=not is_watched) as bar:
         yield lambda share: bar.update(max(min(share, 1) - bar.n, 0))
 
 

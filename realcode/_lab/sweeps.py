@@ -9,6 +9,7 @@ import hashlib
 import json
 import multiprocessing
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -285,9 +286,8 @@ def sweep(
             if client is None
             else on_cluster(client, trial, seed, missing)
         )
-        for key, i, result in tqdm(
-            finished, total=len(missing), unit="trial", disable=None if progress and missing else True
-        ):
+        disable = None if progress and missing and sys.stderr else True  # with None, tqdm keeps out of a file
+        for key, i, result in tqdm(finished, total=len(missing), unit="trial", disable=disable):
             done[_canonical(key)][i] = result
             log.write(_text([place[_canonical(key)], i, result]) + "\n")
     return [_point(key, [done[_canonical(key)][i] for i in range(count)]) for key in keys]
