@@ -28,7 +28,7 @@ test-oldest:
 	$(PYTHON) -m venv .venv-oldest
 	.venv-oldest/bin/python -m pip install --quiet --disable-pip-version-check pytest -e . \
 		$$(grep -oE '[a-z0-9-]+>=[0-9.]+' settings.ini | sed 's/>=/==/')
-	.venv-oldest/bin/pytest --disable-warnings tests/test_uses.py tests/test_commands.py tests/test_files.py tests/test_links.py tests/test_sources.py
+	.venv-oldest/bin/pytest --disable-warnings tests/test_uses.py tests/test_commands.py tests/test_files.py tests/test_program.py tests/test_links.py tests/test_sources.py
 
 test-programs: $(VENV)/.dev
 	$(BIN)/pytest tests/programs

@@ -5,7 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 
 ROOT = Path(__file__).parent.parent
 SPEECH = ROOT / "realcode/data/arctic_a0007.wav"
@@ -45,6 +47,13 @@ def command(tmp_path, monkeypatch, capsys):
         return main(list(map(str, arguments))), "".join(capsys.readouterr())
 
     return command
+
+
+@pytest.fixture
+def photo(command):
+    pixels = np.random.default_rng(0).integers(256, size=(150, 150), dtype="u1")
+    Image.fromarray(pixels).save("photo.png")
+    return pixels
 
 
 def pytest_unconfigure(config):

@@ -1,15 +1,10 @@
-"""Files as people have them: lossy and piped sound, what phones record, pipes, and what an output cannot hold."""
+"""Files as people have them: lossy and piped sound, what phones record, pictures, and what an output cannot hold."""
 
 import os
 import re
-import signal
 import struct
-import subprocess
-import sys
-import threading
-import time
 import zlib
-from functools import partial
+from itertools import accumulate
 from pathlib import Path
 
 import av
@@ -21,10 +16,8 @@ from links import snr
 from PIL import Image, TiffImagePlugin
 
 import realcode as rc
-from realcode._cli.reporting import progress_bar
 from realcode._cli.sound_input import by_ffmpeg, has_unstated_samples, read_sound
 
-SCRIPT = Path(sys.executable).with_name("realcode")
 speech = soundfile.read(SPEECH)[0][8000:40_000]
 
 
@@ -109,13 +102,42 @@ def test_samples_are_not_taken_for_a_chunk(subtype, tmp_path):
         assert has_unstated_samples(path)
 
 
-@pytest.mark.parametrize("kind, subtype", [("WAV", "PCM_16"), ("AIFF", "PCM_16"), ("WAV", "IMA_ADPCM")])
+@pytest.mark.parametrize(
+    "kind, subtype", [("WAV", "PCM_16"), ("AIFF", "PCM_16"), ("CAF", "PCM_16"), ("WAV", "IMA_ADPCM"), ("WAV", "GSM610")]
+)
 def test_sound_after_the_end_gets_a_notice_and_a_chunk_does_not(kind, subtype, tmp_path):
     soundfile.write(path := tmp_path / "a", speech, 16_000, subtype, format=kind)
     whole, chunk = path.read_bytes(), b"id3 " + (5000).to_bytes(4, "little" if kind == "WAV" else "big") + 5000 * b"x"
-    for rest, notices in (whole, 1), (whole[5000:], 1), (chunk, 0):
+    tags = [(start + 200 * b"x", 0) for start in (b"ID3\3\0", b"APETAGEX", b"LYRICSBEGIN")]
+    for rest, notices in (whole, 1), (whole[5000:], 1), (chunk, 0), *tags:
         path.write_bytes(whole + rest)
         assert len(read_sound(path, tmp_path / "scratch", True).caveats) == notices
+
+
+@pytest.mark.parametrize("subtype", ["GSM610", "G721_32", "MPEG"])
+@pytest.mark.parametrize("size", [0, 2600])
+def test_a_compressed_wav_that_was_cut_off_is_whole_or_gets_a_notice(subtype, size, tmp_path):
+    if subtype == "MPEG":
+        encode(str(path := tmp_path / "a.wav"), speech, 16_000, "mp3")
+    else:
+        soundfile.write(path := tmp_path / "a.wav", speech, 16_000, subtype)
+    data = bytearray(path.read_bytes())
+    start = data.index(b"data") + 8
+    data[start - 4 : start] = struct.pack("<I", size)
+    path.write_bytes(data)
+    sound = read_sound(path, tmp_path / "scratch", True)
+    is_whole = sound.shape[0] >= len(speech)
+    assert is_whole == (subtype == "MPEG" or not size) and len(sound.caveats) == (not is_whole)
+
+
+def test_carriers_that_cat_has_joined_are_all_read_or_get_a_notice(command):
+    for kind in "wav", "aiff":
+        for name, values in ("a", [1, 2]), ("b", [3, 4, 5]):
+            soundfile.write(name, rc.modulate(rc.protect(values)), 48_000, format=kind)
+        Path(f"both.{kind}").write_bytes(Path("a").read_bytes() + Path("b").read_bytes())
+    status, text = command("restore", "--all", "both.wav", "-o", "got.npy")
+    assert status == 0 and "header" not in text and np.load("got-2.npy").tolist() == [3, 4, 5]
+    assert "its header states" in command("restore", "both.aiff", "-o", "got.npy")[1]
 
 
 def test_a_failed_restore_says_what_was_not_read(command):
@@ -185,6 +207,18 @@ def test_surround_in_vorbis_is_whole_and_in_the_order_of_a_wav(channels, tmp_pat
     assert np.allclose(ours.samples[:5000], theirs.samples[:5000], atol=1e-4)
 
 
+def test_surround_in_opus_is_in_the_order_of_a_wav(tmp_path):
+    tones = 20 * np.array([15, 25, 35, 3, 45, 55])  # the fourth speaker is for the bass
+    sound = 0.2 * np.sin(np.outer(np.arange(48_000) * np.pi / 24_000, tones))
+    frame = av.AudioFrame.from_ndarray(sound.reshape(1, -1), "dbl", "5.1")
+    frame.sample_rate, frame.pts = 48_000, 0
+    with av.open(path := tmp_path / "a.opus", "w") as file:
+        track = file.add_stream("libopus", rate=48_000, layout="5.1")
+        file.mux(track.encode(frame) + track.encode(None))
+    got = read_sound(path, tmp_path / "scratch", True).samples[: sound.size].reshape(-1, 6)
+    assert np.array_equal(abs(np.fft.rfft(got, axis=0)).argmax(axis=0), tones)
+
+
 def test_deep_alac_keeps_its_depth(command):
     soundfile.write("a.caf", faint := 1e-3 * speech, 16_000, "ALAC_24")
     carry(command, "a.caf", "b.wav")
@@ -219,15 +253,32 @@ def test_a_tiff_comes_back_as_it_is_seen(command):
     assert np.array_equal(Image.open("b.png"), 65_535 - pixels)
 
 
-def tiff(pixels, has_planes=False, is_compressed=False):
+def tiff(pixels, has_planes=False, is_compressed=False, bits=None):
     """Of one row, as Pillow could not write it. `pixels` has the shape (columns, channels)."""
     order, (columns, channels) = ">" if pixels.dtype.byteorder == ">" else "<", pixels.shape
-    strip = zlib.compress(pixels.tobytes()) if is_compressed else pixels.tobytes()
+    strips = [plane.tobytes() for plane in (pixels.T if has_planes else [pixels])]
+    if bits:
+        strips = [np.packbits(pixels >> np.arange(bits)[::-1] & 1).tobytes()]
+    strips = [zlib.compress(strip) if is_compressed else strip for strip in strips]
+    sizes = tuple(map(len, strips))
     tags = TiffImagePlugin.ImageFileDirectory_v2(prefix=(prefix := b"MM" if order == ">" else b"II"))
-    tags.update({256: columns, 257: 1, 258: (8 * pixels.itemsize,) * channels, 259: 8 if is_compressed else 1})
-    tags.update({262: 1 + (channels > 2), 273: 0, 277: channels, 279: len(strip), 284: 1 + has_planes})
-    tags.update({339: " uif".index(pixels.dtype.kind)} | ({338: 2} if channels == 2 else {}))
-    return prefix + struct.pack(f"{order}HI", 42, 8) + tags.tobytes(8) + strip
+    tags.update({256: columns, 257: 1, 258: (bits or 8 * pixels.itemsize,) * channels, 259: 8 if is_compressed else 1})
+    tags.update({262: 1 + (channels == 3), 277: channels, 279: sizes, 284: 1 + has_planes})
+    tags.update({339: " uif".index(pixels.dtype.kind)} | {2: {338: 2}, 4: {338: (0, 0, 0)}}.get(channels, {}))
+    tags[273] = tuple(accumulate(sizes[:-1], initial=0))
+    return prefix + struct.pack(f"{order}HI", 42, 8) + tags.tobytes(8) + b"".join(strips)
+
+
+def test_a_dark_tiff_of_twelve_bits_keeps_its_numbers(command):
+    Path("a.tif").write_bytes(tiff(np.array([[0], [17], [249], [100]], "u2"), bits=12))
+    carry(command, "a.tif", "b.npy")
+    assert np.load("b.npy").ravel().tolist() == [0, 17, 249, 100]
+
+
+def test_a_tiff_of_several_bands_is_not_cut_to_one(command):
+    """Pillow refuses it, or takes it for its first band, by its version."""
+    Path("a.tif").write_bytes(tiff(np.full((4, 4), 100, "u1"), has_planes=True, is_compressed=True))
+    assert command("protect", "a.tif", "-o", "c.npy")[0] == 1
 
 
 @pytest.mark.parametrize(
@@ -365,94 +416,3 @@ def test_a_format_names_its_limit(command):
         command("protect", source, "-o", "c.npy")
         status, text = command("restore", "c.npy", "-o", output)
         assert status == 1 and limit in text and not Path(output).exists()
-
-
-@pytest.fixture
-def photo(command):
-    pixels = np.random.default_rng(0).integers(256, size=(150, 150), dtype="u1")
-    Image.fromarray(pixels).save("photo.png")
-    return pixels
-
-
-def test_the_commands_join_by_a_pipe(photo):
-    done = subprocess.run(
-        f"'{SCRIPT}' protect - -o - < photo.png | '{SCRIPT}' restore - -o got.png", shell=True, capture_output=True
-    )
-    assert done.returncode == 0 and b"Wrote -" in done.stderr and b"Wrote got.png" in done.stdout
-    assert np.array_equal(Image.open("got.png"), photo) and sorted(os.listdir()) == ["got.png", "photo.png"]
-
-
-def test_a_file_on_standard_input_is_not_overwritten(command):
-    np.save("a.npy", [1.0, 2.0])
-    with open("a.npy", "rb") as file:
-        done = subprocess.run([SCRIPT, "protect", "-", "-o", "a.npy"], stdin=file, capture_output=True)
-    assert done.returncode == 1 and b"would overwrite" in done.stderr and np.load("a.npy").tolist() == [1, 2]
-
-
-def test_the_commands_join_by_a_named_pipe(command, photo):
-    os.mkfifo("line")
-    sender = threading.Thread(target=subprocess.run, args=([SCRIPT, "protect", "photo.png", "-o", "line"],))
-    sender.start()
-    assert command("restore", "line", "-o", "got.png")[0] == 0 and np.array_equal(Image.open("got.png"), photo)
-    sender.join()
-
-
-@pytest.mark.parametrize("stop, status", [(signal.SIGINT, 0), (signal.SIGTERM, 130), (signal.SIGHUP, 130)])
-def test_ctrl_c_ends_a_live_recording(command, photo, stop, status):
-    command("protect", "photo.png", "-o", "sent.wav")
-    with subprocess.Popen(
-        [SCRIPT, "restore", "-", "-o", "got.png"],
-        stdin=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(stop, signal.SIG_DFL),
-    ) as process:
-        process.stdin.write(Path("sent.wav").read_bytes())  # more than a pipe holds, and it waits for the echoes
-        process.stdin.flush()
-        process.send_signal(stop)
-        assert process.wait(timeout=300) == status  # while the pipe is still open
-    assert Path("got.png").exists() == (status == 0) and not list(Path().glob(".realcode-*"))
-
-
-@pytest.mark.parametrize("output, status", [("-", 1), ("sent.wav", 0)])
-def test_a_closed_pipe_gives_no_traceback(photo, output, status):
-    reader, writer = os.pipe()
-    os.close(reader)
-    done = subprocess.run([SCRIPT, "protect", "photo.png", "-o", output], stdout=writer, stderr=subprocess.PIPE)
-    os.close(writer)
-    assert done.returncode == status and b"Error" not in done.stderr and (b"was closed" in done.stderr) == status
-
-
-def test_ctrl_c_during_the_imports_gives_no_traceback():
-    words = [sys.executable, "-X", "importtime", "-m", "realcode", "--version"]
-    usual = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, preexec_fn=usual) as process:
-        next(line for line in process.stderr if "numpy" in line)
-        process.send_signal(signal.SIGINT)
-        assert "Traceback" not in process.stderr.read() and process.wait() == 130
-
-
-def test_the_command_stops_although_a_library_swallows_its_exit():
-    program = """if True:
-        import contextlib, signal, sys, time
-        from realcode._cli import command_line, program
-        def main():
-            with contextlib.suppress(SystemExit):
-                signal.raise_signal(signal.SIGTERM)
-            time.sleep(60)
-        command_line.main = main
-        sys.exit(program.script())
-    """
-    assert subprocess.run([sys.executable, "-c", program]).returncode == 130
-
-
-def test_the_version_is_shown(run):
-    assert run("realcode", "--version") == f"realcode {rc.__version__}\n"
-
-
-@pytest.mark.parametrize("is_closed", [False, True])
-def test_no_progress_bar_goes_into_a_file_or_a_closed_stream(capsys, monkeypatch, is_closed):
-    if is_closed:
-        monkeypatch.setattr(sys, "stderr", None)
-    with progress_bar("Working") as progress:
-        time.sleep(1.1)
-        progress(0.5)
-    assert not capsys.readouterr().err

@@ -6,7 +6,6 @@ __all__ = ['MOST_PLACES', 'NOTICEABLE', 'NO_MAP', 'progress_bar', 'say', 'descri
 
 # %% ../../nbs/library/cli/reporting.ipynb #2817b0c9
 import math
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
@@ -26,16 +25,15 @@ from ..textbook.problem import Array
 def progress_bar(work: str) -> Iterator[ProgressCallback]:
     """A function to tell the share that is done. The bar appears only in a terminal, if the work is long."""
     form = "{l_bar}{bar}| {elapsed}<{remaining}"
-    is_watched = sys.stderr and sys.stderr.isatty()
-    with tqdm(total=1.0, desc=work, delay=1, leave=False, bar_format=form, disable=not is_watched) as bar:
+    with tqdm(total=1.0, desc=work, delay=1, leave=False, bar_format=form, disable=None) as bar:
         yield lambda share: bar.update(max(min(share, 1) - bar.n, 0))
 
 
 def say(text: str, stream: TextIO | None) -> None:
-    """Print, even if a bar is showing, the stream lacks some letters, or nobody reads it."""
+    """Print, even if a bar is showing, the stream lacks some letters, or it takes no more."""
     if stream:
         encoding = stream.encoding or "utf-8"
-        with suppress(BrokenPipeError), tqdm.external_write_mode(stream):
+        with suppress(OSError), tqdm.external_write_mode(stream):
             print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
 
 

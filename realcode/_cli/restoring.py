@@ -44,8 +44,8 @@ class OnDisk(Assembly):
         header, parts = self.layout.header, self.data()
         writing_loss = write_file(draft, self.values, header)
         lines = [f"Wrote {output}: {describe(header)}", *outcome(parts, self.frames, header, writing_loss)]
-        excuses = [] if self.is_whole else [*carrier.caveats, *[LOSSY] * carrier.is_lossy]
-        return lines + remarks(carrier, self.demodulator) + excuses
+        excuses = [LOSSY] if carrier.is_lossy and not self.is_whole else []
+        return [*lines, *remarks(carrier, self.demodulator), *carrier.caveats, *excuses]
 
 
 def check_format(suffix: str, header: Header) -> None:
