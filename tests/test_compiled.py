@@ -120,9 +120,12 @@ def test_ctrl_c_is_heard_between_a_few_steps(monkeypatch, words):
     assert max(steps) < 30
 
 
-@pytest.mark.parametrize("first", ["work()", "pass"], ids=["imported before", "imported after"])
+@pytest.mark.parametrize("first", ["work()", "import scipy"], ids=["imported before", "imported after"])
 def test_threads_that_outlive_the_main_one_can_decode(run, first):
-    """The same work starts threads while the main one lives, and runs in turn afterwards."""
+    """The same work starts threads while the main one lives, and runs in turn afterwards.
+
+    SciPy 1.18 itself cannot be imported once the main thread has ended.
+    """
     program = f"""if True:
         import threading
         from unittest.mock import patch
