@@ -13,7 +13,7 @@ import pytest
 import soundfile
 from conftest import ROOT, SPEECH
 from links import snr
-from PIL import Image, TiffImagePlugin
+from PIL import Image
 
 import realcode as rc
 from realcode._cli.sound_input import by_ffmpeg, has_unstated_samples, read_sound
@@ -261,12 +261,19 @@ def tiff(pixels, has_planes=False, is_compressed=False, bits=None):
         strips = [np.packbits(pixels >> np.arange(bits)[::-1] & 1).tobytes()]
     strips = [zlib.compress(strip) if is_compressed else strip for strip in strips]
     sizes = tuple(map(len, strips))
-    tags = TiffImagePlugin.ImageFileDirectory_v2(prefix=(prefix := b"MM" if order == ">" else b"II"))
-    tags.update({256: columns, 257: 1, 258: (bits or 8 * pixels.itemsize,) * channels, 259: 8 if is_compressed else 1})
-    tags.update({262: 1 + (channels == 3), 277: channels, 279: sizes, 284: 1 + has_planes})
-    tags.update({339: " uif".index(pixels.dtype.kind)} | {2: {338: 2}, 4: {338: (0, 0, 0)}}.get(channels, {}))
-    tags[273] = tuple(accumulate(sizes[:-1], initial=0))
-    return prefix + struct.pack(f"{order}HI", 42, 8) + tags.tobytes(8) + b"".join(strips)
+    tags = {256: columns, 257: 1, 258: (bits or 8 * pixels.itemsize,) * channels, 259: 8 if is_compressed else 1}
+    tags |= {262: 1 + (channels == 3), 273: tuple(accumulate(sizes[:-1], initial=8)), 277: channels, 279: sizes}
+    tags |= {284: 1 + has_planes, 339: " uif".index(pixels.dtype.kind)}
+    tags |= {2: {338: 2}, 4: {338: (0, 0, 0)}}.get(channels, {})
+    body, directory = b"".join(strips), struct.pack(f"{order}H", len(tags))
+    for tag, values in sorted(tags.items()):
+        shorts = np.array(values, f"{order}u2")
+        field = shorts.tobytes() if shorts.size <= 2 else struct.pack(f"{order}I", 8 + len(body))
+        directory += struct.pack(f"{order}HHI4s", tag, 3, shorts.size, field)
+        body += shorts.tobytes()
+    return (
+        (b"MM" if order == ">" else b"II") + struct.pack(f"{order}HI", 42, 8 + len(body)) + body + directory + bytes(4)
+    )
 
 
 def test_a_dark_tiff_of_twelve_bits_keeps_its_numbers(command):
