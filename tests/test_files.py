@@ -14,9 +14,11 @@ import soundfile
 from conftest import ROOT, SPEECH
 from links import snr
 from PIL import Image
+from scipy.io import wavfile
 
 import realcode as rc
-from realcode._cli.sound_input import by_ffmpeg, has_unstated_samples, read_sound
+from realcode._cli.contents import PIECE
+from realcode._cli.sound_input import JOINED, by_ffmpeg, has_unstated_samples, joined_format, read_sound
 
 speech = soundfile.read(SPEECH)[0][8000:40_000]
 
@@ -130,14 +132,46 @@ def test_a_compressed_wav_that_was_cut_off_is_whole_or_gets_a_notice(subtype, si
     assert is_whole == (subtype == "MPEG" or not size) and len(sound.caveats) == (not is_whole)
 
 
-def test_carriers_that_cat_has_joined_are_all_read_or_get_a_notice(command):
-    for kind in "wav", "aiff":
-        for name, values in ("a", [1, 2]), ("b", [3, 4, 5]):
-            soundfile.write(name, rc.modulate(rc.protect(values)), 48_000, format=kind)
-        Path(f"both.{kind}").write_bytes(Path("a").read_bytes() + Path("b").read_bytes())
-    status, text = command("restore", "--all", "both.wav", "-o", "got.npy")
-    assert status == 0 and "header" not in text and np.load("got-2.npy").tolist() == [3, 4, 5]
-    assert "its header states" in command("restore", "both.aiff", "-o", "got.npy")[1]
+@pytest.mark.parametrize("kind", ["WAV", "RF64", "AIFF", "CAF", "FLAC"])
+def test_files_that_cat_has_joined_get_a_notice(kind, tmp_path):
+    soundfile.write(path := tmp_path / "a", speech, 16_000, format=kind)
+    assert not read_sound(path, tmp_path / "scratch", True).caveats
+    path.write_bytes(2 * path.read_bytes())
+    sound = read_sound(path, tmp_path / "scratch", True)
+    assert JOINED in sound.caveats and np.array_equal(sound.samples[:20_000], speech[:20_000])
+
+
+def test_a_big_endian_wav_is_not_read_with_its_bytes_swapped(tmp_path):
+    soundfile.write(path := tmp_path / "a.wav", speech, 16_000, endian="BIG")
+    assert np.array_equal(read_sound(path, tmp_path / "scratch", True).samples[:], speech)
+    path.write_bytes(2 * path.read_bytes())
+    with pytest.raises(ValueError, match="big-endian"):
+        read_sound(path, tmp_path / "scratch", True)
+
+
+def test_a_joint_is_found_across_two_reads(tmp_path):
+    for gap in range(PIECE - 14, PIECE + 2):
+        (path := tmp_path / "a").write_bytes(b"RIFF\n\0\0\0WAVE" + bytes(gap) + b"RIFF\n\0\0\0WAVE")
+        assert joined_format(path) == "WAV"
+
+
+def test_a_second_header_does_not_spoil_a_carrier_of_floats(command):
+    """SciPy's header is no whole number of floats long."""
+    for name, values in ("a.wav", [1, 2]), ("b.wav", [3, 4, 5]):
+        wavfile.write(name, 48_000, rc.modulate(rc.protect(values)).astype("f4"))
+    assert (Path("b.wav").read_bytes().index(b"data") + 8) % 4
+    Path("both.wav").write_bytes(Path("a.wav").read_bytes() + Path("b.wav").read_bytes())
+    status, text = command("restore", "both.wav", "-o", "got.npy")
+    assert status == 0 and JOINED in text and np.load("got.npy").tolist() == [1, 2]
+
+
+def test_a_stale_wav_that_only_ffmpeg_reads_is_whole_and_a_tag_is_not_sound(tmp_path):
+    encode(str(path := tmp_path / "a.wav"), speech, 16_000, "g722")
+    whole = path.read_bytes()
+    start = whole.index(b"data") + 8
+    for data in whole[: start - 4] + struct.pack("<I", 8000) + whole[start:], whole + b"TAG" + bytes(125):
+        path.write_bytes(data)
+        assert read_sound(path, tmp_path / "scratch", True).shape == (len(speech), 1)
 
 
 def test_a_failed_restore_says_what_was_not_read(command):

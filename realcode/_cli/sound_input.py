@@ -2,13 +2,13 @@
 
 # %% auto #0
 __all__ = ['FROM_VORBIS', 'PARTLY_DAMAGED', 'FIRST_TRACK_ONLY', 'WAVES', 'CHUNKED', 'SEEKABLE', 'UNKNOWN_LENGTH', 'SCRAP',
-           'PAST_THE_END', 'TAG', 'OLD_TAG', 'OLD_TAG_SIZE', 'CHUNK_NAME', 'BYTE_ORDERS', 'DEEP_CODECS', 'spooled',
-           'dtype_for', 'InOrder', 'open_sound', 'by_libsndfile', 'open_container', 'decoded', 'converted', 'depth_of',
-           'has_more_tracks', 'by_ffmpeg', 'is_metadata', 'end_of_chunk', 'end_of_samples', 'bytes_after',
-           'has_unstated_samples', 'next_file', 'with_notice', 'is_chained', 'is_for_ffmpeg', 'read_sound']
+           'PAST_THE_END', 'TAG', 'OLD_TAG', 'OLD_TAG_SIZE', 'CHUNK_NAME', 'BYTE_ORDERS', 'OPENINGS', 'LONGEST_OPENING',
+           'JOINED', 'DEEP_CODECS', 'spooled', 'dtype_for', 'InOrder', 'open_sound', 'by_libsndfile', 'open_container',
+           'decoded', 'converted', 'depth_of', 'has_more_tracks', 'by_ffmpeg', 'is_metadata', 'end_of_data_chunk',
+           'end_of_samples', 'has_unstated_samples', 'with_notice', 'joined_format', 'is_for_ffmpeg', 'read_sound',
+           'by_format']
 
 # %% ../../nbs/library/cli/sound_input.ipynb #f130f899
-import mmap
 import os
 import re
 from collections.abc import Iterable, Iterator
@@ -79,8 +79,6 @@ def by_libsndfile(file: Any, scratch: Path, depth: str) -> Contents:
 
 # %% ../../nbs/library/cli/sound_input.ipynb #5ffe129b
 PARTLY_DAMAGED = "Part of the file is not sound, or is damaged, and was left out."
-
-
 FIRST_TRACK_ONLY = "Only the first sound track was read, and no video or other track."
 
 
@@ -130,6 +128,8 @@ def by_ffmpeg(
     """The sound in a file, if it has any. A rate and a depth that are not given are those of the decoder."""
     options = {"protocol_whitelist": "none", "ignore_length": str(int(to_the_end))}
     with path.open("rb") as file:
+        if file.peek().startswith(b"RIFX"):  # FFmpeg would swap the bytes of its samples
+            raise ValueError("it is a big-endian WAV whose header disagrees with its size")
         try:
             container = open_container(file, options)
         except (av.FFmpegError, OSError):
@@ -159,8 +159,8 @@ PAST_THE_END = "The file goes on past the end that its header states, and the re
 
 TAG = re.compile(rb"ID3[\2-\4]\0|APETAGEX|LYRICSBEGIN")
 OLD_TAG, OLD_TAG_SIZE = b"TAG", 128  # ID3 version 1
-CHUNK_NAME = re.compile(rb"(?!RIFF|FORM|caff)[\w( )]{4}")  # those begin another file
-BYTE_ORDERS: dict[bytes, Literal["little", "big"]] = {b"RIFF": "little", b"FORM": "big"}  # of a WAV and an AIFF
+CHUNK_NAME = re.compile(rb"[\w( )]{4}")
+BYTE_ORDERS: dict[bytes, Literal["little", "big"]] = {b"RIFF": "little", b"RIFX": "big", b"FORM": "big"}
 
 
 def is_metadata(start: bytes, length: int) -> bool:
@@ -170,14 +170,14 @@ def is_metadata(start: bytes, length: int) -> bool:
     return bool(is_chunk or TAG.match(start) or (start.startswith(OLD_TAG) and length == OLD_TAG_SIZE))
 
 
-def end_of_chunk(path: Path, *names: bytes) -> int:
-    """Where the first chunk with one of these names says that it ends, in a WAV or an AIFF. Else the file's end."""
+def end_of_data_chunk(path: Path) -> int:
+    """Where the samples' chunk says that it ends, in a WAV or an AIFF. Else the file's end."""
     with path.open("rb") as file:
         order = BYTE_ORDERS.get(file.read(4))
         file.seek(0)
         while order and len(head := file.read(8)) == 8:
             name, size = head[:4], int.from_bytes(head[4:], order)
-            if name in names:
+            if name in (b"data", b"SSND"):
                 return file.tell() + size
             file.seek(4 if name in BYTE_ORDERS else size + size % 2, os.SEEK_CUR)  # the outer chunk holds the rest
     return path.stat().st_size
@@ -190,29 +190,18 @@ def end_of_samples(path: Path) -> int:
         path.open("rb", buffering=0) as file,
         soundfile.SoundFile(os.dup(file.fileno())) as sound,  # the two share a position
     ):
-        if sound.subtype in SEEKABLE:
+        if sound.format in CHUNKED and sound.subtype in SEEKABLE:
             sound.seek(0, soundfile.SEEK_END)
             return file.tell()
-    return end_of_chunk(path, b"data", b"SSND")
-
-
-def bytes_after(path: Path, end: int) -> tuple[bytes, int]:
-    """The first of them, and their number."""
-    with path.open("rb") as file:
-        file.seek(end)
-        start = file.read(SCRAP).removeprefix(b"\0")  # a chunk is padded to an even length
-        return start, len(start) + path.stat().st_size - file.tell()
+    return end_of_data_chunk(path)
 
 
 def has_unstated_samples(path: Path) -> bool:
-    start, length = bytes_after(path, end_of_samples(path))
+    with path.open("rb") as file:
+        file.seek(end_of_samples(path))
+        start = file.read(SCRAP).removeprefix(b"\0")  # a chunk is padded to an even length
+        length = len(start) + path.stat().st_size - file.tell()
     return length >= SCRAP and not is_metadata(start, length)
-
-
-def next_file(path: Path) -> bytes:
-    """The first four bytes of a WAV or an AIFF that follows another, as after `cat`. libsndfile refuses such a pair."""
-    name = bytes_after(path, end_of_chunk(path, *BYTE_ORDERS))[0][:4]
-    return name if name in BYTE_ORDERS else b""
 
 
 def with_notice(sound: Contents, file: Any, is_unfinished: bool) -> Contents:
@@ -223,38 +212,59 @@ def with_notice(sound: Contents, file: Any, is_unfinished: bool) -> Contents:
         return sound.with_caveat(PAST_THE_END)
     return sound.with_caveat(PARTLY_DAMAGED) if sound.shape[0] < file.frames < UNKNOWN_LENGTH else sound
 
+# %% ../../nbs/library/cli/sound_input.ipynb #8a762fbd
+OPENINGS = {
+    "WAV": rb"R(IFF|IFX|F64)....WAVE",
+    "AIFF": rb"FORM....AIF[FC]",
+    "CAF": rb"caff\0\x01\0\0desc",
+    "FLAC": rb"fLaC[\0\x80]\0\0\x22",
+    "Ogg": rb"OggS\0\x02",
+}
+LONGEST_OPENING = 12  # bytes
+JOINED = "The file holds several files end to end, and sound after the first may have been left out."
+
+
+def joined_format(path: Path) -> str | None:
+    """The format that the file opens in, if it opens so a second time."""
+    with path.open("rb") as file:
+        start = file.read(LONGEST_OPENING)
+        name = next((name for name in OPENINGS if re.match(OPENINGS[name], start, re.DOTALL)), None)
+        data = start[1:]
+        while name and (more := file.read(PIECE)):
+            data = data[-LONGEST_OPENING:] + more
+            if re.search(OPENINGS[name], data, re.DOTALL):
+                return name
+    return None
+
 # %% ../../nbs/library/cli/sound_input.ipynb #d8d36469
 DEEP_CODECS = {"ALAC_20": "PCM_24", "ALAC_24": "PCM_24", "ALAC_32": "PCM_32", "DWVW_24": "PCM_24"}
 
 
-def is_chained(path: Path) -> bool:
-    """Whether an Ogg file has a second page that begins a sound."""
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        return data.find(b"OggS\0\2", 1) > 0
-
-
-def is_for_ffmpeg(file: Any, path: Path) -> bool:
+def is_for_ffmpeg(file: Any, is_joined: bool) -> bool:
     """Among the formats that libsndfile knows."""
     if file.format == "OGG":
-        return is_chained(path) or (file.subtype == "OPUS" and file.channels > 2)
+        return is_joined or (file.subtype == "OPUS" and file.channels > 2)
     return bool(file.format == "FLAC" or file.subtype.startswith("MPEG"))
 
 
 def read_sound(path: Path, scratch: Path, whole: bool) -> Contents | None:
     """The sound in a file, if it has any. Unless it must be `whole`, it is a recording of a carrier."""
+    joined = joined_format(path)
+    sound = by_format(path, scratch, whole, is_joined=bool(joined))
+    return sound.with_caveat(JOINED) if sound and joined and joined != "Ogg" else sound
+
+
+def by_format(path: Path, scratch: Path, whole: bool, is_joined: bool) -> Contents | None:
+    is_unfinished = not is_joined and has_unstated_samples(path)
     try:
         file = open_sound(path)
     except (soundfile.SoundFileError, TypeError):
-        following = next_file(path)
-        to_the_end = not whole and following == b"RIFF"
-        sound = by_ffmpeg(path, scratch, whole, to_the_end=to_the_end)
-        return sound.with_caveat(PAST_THE_END) if sound and following and not to_the_end else sound
+        return by_ffmpeg(path, scratch, whole, to_the_end=is_unfinished)
     with file:
         depth = file.subtype if file.subtype in DEPTHS else DEEP_CODECS.get(file.subtype, "PCM_16")
-        is_unfinished = file.format in CHUNKED and has_unstated_samples(path)
         is_recorded_wave = not whole and file.format in WAVES
         must_read_on = is_unfinished and (not file.frames or is_recorded_wave)
-        if must_read_on or is_for_ffmpeg(file, path):
+        if must_read_on or is_for_ffmpeg(file, is_joined):
             sound = by_ffmpeg(path, scratch, whole, file.samplerate, depth, to_the_end=is_unfinished)
             sound = sound or spooled([], scratch, file.samplerate, file.channels, depth)
         else:
