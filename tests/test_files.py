@@ -46,6 +46,12 @@ def printed_snr(text):
     return float(re.search(r"Estimated SNR: (\S+)", text)[1])
 
 
+def stating(size, wav):
+    """The bytes of this WAV, with a header that states so many bytes of samples."""
+    start = wav.index(b"data") + 8
+    return wav[: start - 4] + struct.pack("<I", size) + wav[start:]
+
+
 def mp3_without_a_length():
     soundfile.write("a", speech, 16_000, format="MP3")
     frames = Path("a").read_bytes()
@@ -98,9 +104,8 @@ def test_a_header_that_states_too_little_gets_a_notice(command, kind):
 def test_samples_are_not_taken_for_a_chunk(subtype, tmp_path):
     soundfile.write(path := tmp_path / "a.wav", speech, 16_000, subtype)
     whole = path.read_bytes()
-    start = whole.index(b"data") + 8
     for size in range(0, 30_000, 100):
-        path.write_bytes(whole[: start - 4] + size.to_bytes(4, "little") + whole[start:])
+        path.write_bytes(stating(size, whole))
         assert has_unstated_samples(path)
 
 
@@ -123,10 +128,7 @@ def test_a_compressed_wav_that_was_cut_off_is_whole_or_gets_a_notice(subtype, si
         encode(str(path := tmp_path / "a.wav"), speech, 16_000, "mp3")
     else:
         soundfile.write(path := tmp_path / "a.wav", speech, 16_000, subtype)
-    data = bytearray(path.read_bytes())
-    start = data.index(b"data") + 8
-    data[start - 4 : start] = struct.pack("<I", size)
-    path.write_bytes(data)
+    path.write_bytes(stating(size, path.read_bytes()))
     sound = read_sound(path, tmp_path / "scratch", True)
     is_whole = sound.shape[0] >= len(speech)
     assert is_whole == (subtype == "MPEG" or not size) and len(sound.caveats) == (not is_whole)
@@ -168,8 +170,7 @@ def test_a_second_header_does_not_spoil_a_carrier_of_floats(command):
 def test_a_stale_wav_that_only_ffmpeg_reads_is_whole_and_a_tag_is_not_sound(tmp_path):
     encode(str(path := tmp_path / "a.wav"), speech, 16_000, "g722")
     whole = path.read_bytes()
-    start = whole.index(b"data") + 8
-    for data in whole[: start - 4] + struct.pack("<I", 8000) + whole[start:], whole + b"TAG" + bytes(125):
+    for data in stating(8000, whole), whole + b"TAG" + bytes(125):
         path.write_bytes(data)
         assert read_sound(path, tmp_path / "scratch", True).shape == (len(speech), 1)
 
@@ -187,8 +188,7 @@ def test_a_failed_restore_says_what_was_not_read(command):
 
 def test_a_recording_is_read_past_a_stale_size_of_its_data(command):
     soundfile.write("a.wav", np.pad(rc.modulate(rc.protect([1, 2])), (48_000, 0)), 48_000)
-    whole = Path("a.wav").read_bytes()
-    Path("a.wav").write_bytes(whole[:40] + (2000).to_bytes(4, "little") + whole[44:])
+    Path("a.wav").write_bytes(stating(2000, Path("a.wav").read_bytes()))
     assert command("restore", "a.wav", "-o", "b.npy")[0] == 0 and np.load("b.npy").tolist() == [1, 2]
 
 

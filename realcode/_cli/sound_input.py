@@ -210,7 +210,8 @@ def with_notice(sound: Contents, file: Any, is_unfinished: bool) -> Contents:
         return sound
     if is_unfinished and sound.shape[0] <= file.frames:
         return sound.with_caveat(PAST_THE_END)
-    return sound.with_caveat(PARTLY_DAMAGED) if sound.shape[0] < file.frames < UNKNOWN_LENGTH else sound
+    has_length = file.frames < UNKNOWN_LENGTH
+    return sound.with_caveat(PARTLY_DAMAGED) if has_length and sound.shape[0] < file.frames else sound
 
 # %% ../../nbs/library/cli/sound_input.ipynb #8a762fbd
 OPENINGS = {
@@ -251,7 +252,8 @@ def read_sound(path: Path, scratch: Path, whole: bool) -> Contents | None:
     """The sound in a file, if it has any. Unless it must be `whole`, it is a recording of a carrier."""
     joined = joined_format(path)
     sound = by_format(path, scratch, whole, is_joined=bool(joined))
-    return sound.with_caveat(JOINED) if sound and joined and joined != "Ogg" else sound
+    may_lack_parts = joined and joined != "Ogg"  # a chained Ogg is read whole
+    return sound.with_caveat(JOINED) if sound and may_lack_parts else sound
 
 
 def by_format(path: Path, scratch: Path, whole: bool, is_joined: bool) -> Contents | None:

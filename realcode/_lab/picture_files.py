@@ -68,7 +68,7 @@ def check_tiff(file: TiffImagePlugin.TiffImageFile) -> None:
         "compressed big-endian numbers": is_compressed and tags.prefix == b"MM" and file.mode in ("I", "F"),
         "16-bit colours in separate planes": has_planes and bits[:2] == (16, 16) and not is_compressed,
         "grey and alpha in separate planes": has_planes and file.mode == "LA",
-        "several grey bands": len(file.getbands()) == 1 < tags.get(SAMPLES_PER_PIXEL, 1),
+        "several grey bands": len(file.getbands()) == 1 and tags.get(SAMPLES_PER_PIXEL, 1) > 1,
     }
     for kind, is_so in kinds.items():
         if is_so:
